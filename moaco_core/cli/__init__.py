@@ -1,0 +1,1 @@
+"""The `moaco` command."""

@@ -1,0 +1,89 @@
+"""What a run shows: its progress on a terminal, and its summary."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from moaco_core.arrays import Array
+from moaco_core.problem import values_of
+from moaco_core.results.result import Result
+from moaco_core.search.run import Run
+
+
+@contextlib.contextmanager
+def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
+    if not shown:
+        yield None
+        return
+    import moocore
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    def describe(run: Run) -> str:
+        costs = run.archive.costs
+        if not len(costs):
+            return "nothing feasible yet"
+        if run.objectives == 1:
+            return f"best {costs[0, 0] * run.problem.signs[0]:.10g}"
+        if run.objectives > 4 or (run.objectives == 4 and len(costs) > 2000):
+            return f"{len(costs):,} points"  # The hypervolume would take longer than the search.
+        span = np.ptp(costs, axis=0)
+        scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
+        volume = moocore.hypervolume(scaled, ref=np.full(run.objectives, 1.1)) / 1.1**run.objectives
+        return f"{len(costs):,} points, hypervolume {volume:.4f}"
+
+    def show(run: Run) -> None:
+        budget, now = run.budget, run.clock()
+        used = (
+            (now, budget.time),
+            (run.iterations, budget.iterations),
+            (run.evaluations, budget.evaluations),
+        )
+        done = max(amount / limit for amount, limit in used if limit)
+        bar.update(task, completed=done, description=f"{now:.1f} s, {describe(run)}")
+
+    columns = (BarColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("preparing", total=1)
+        yield show
+
+
+def summarise(result: Result, out: str | None) -> str:
+    problem, points = result.problem, result.points
+    found = f"{len(points):,} point{'s' * (len(points) != 1)}{', proven exact' * result.proven}"
+    lines = [
+        f"{found if len(points) else 'No feasible solution'} after {result.seconds:.2f} s and "
+        f"{result.evaluations:,} evaluations ({result.name}, seed {result.seed}, stopped: {result.stopped})",
+        "",
+    ]
+    rows = [["", *problem.objectives, "row"]]
+    if result.closest is not None:
+        rows[0][-1] = "violation"
+        rows.append(
+            ["closest", *_cells(values_of(problem, result.closest[None])[0]), f"{result.violation:,.10g}"]
+        )
+    else:
+        best = (points * problem.signs).argmin(axis=0)
+        picks = {f"best {name}": int(row) for name, row in zip(problem.objectives, best, strict=True)}
+        if len(points) > 2:
+            picks["compromise"] = result.compromise()
+        rows += [[label, *_cells(points[row]), str(row + 1)] for label, row in picks.items()]
+    where = (
+        f"Files are in {out}: front.csv, solutions.txt, run.json"
+        if out
+        else "Add --out DIR to save the solutions."
+    )
+    return "\n".join([*lines, align(rows, right=range(1, len(rows[0]))), "", where])
+
+
+def align(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
+    """Rows of text as columns; those in `right` align to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if at in right else str.ljust for at in range(len(widths))]
+    lines = ("  ".join(pad(cell, n) for pad, cell, n in zip(pads, row, widths, strict=True)) for row in rows)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _cells(point: Array) -> list[str]:
+    return [f"{value:,}" if isinstance(value, int) else f"{value:,.10g}" for value in point.tolist()]

@@ -1,0 +1,66 @@
+"""`moaco run`, `evaluate` and `generate`."""
+
+import sys
+from typing import Any
+
+import click
+
+from moaco_core import api
+from moaco_core.cli.options import search_options
+from moaco_core.cli.report import progress_bar, summarise
+from moaco_core.files.instances import Instance, parse_settings
+from moaco_core.registry import Registry
+from moaco_core.results.folder import format_points
+
+EXIT_CODES = {"interrupted": 130, "terminated": 143}
+
+
+@click.command()
+@click.argument("problem")
+@click.argument("instance", nargs=-1)
+@click.option("-a", "--algorithm", metavar="NAME|FILE.toml", help="See `moaco list algorithms`.")
+@click.option("--threads", type=int, default=1, metavar="N", help="Cores for this run.")
+@click.option("--out", metavar="DIR", help="Write front.csv, solutions.txt and run.json here.")
+@search_options
+@click.pass_obj
+def run(registry: Registry, problem: str, instance: tuple[str, ...], quiet: bool, **options: Any) -> None:
+    """Search for the Pareto front of an instance.
+
+    An INSTANCE is one or more files, then KEY=VALUE words; `moaco show PROBLEM` lists them.
+    """
+    loaded = api.load(problem, Instance.parse(instance), registry=registry)
+    try:
+        with progress_bar(shown=not quiet and sys.stderr.isatty()) as progress:
+            result = api.solve(loaded, registry=registry, progress=progress, **options)
+    except api.Interrupted as stop:
+        result = stop.result
+    click.echo(summarise(result, options["out"]))
+    sys.exit(EXIT_CODES.get(result.stopped, 0))
+
+
+@click.command()
+@click.argument("problem")
+@click.argument("instance", nargs=-1)
+@click.option("--solutions", required=True, metavar="FILE", help="One solution a line.")
+@click.pass_obj
+def evaluate(registry: Registry, problem: str, instance: tuple[str, ...], solutions: str) -> None:
+    """Print a line of objective values for each solution."""
+    loaded = api.load(problem, Instance.parse(instance), registry=registry)
+    click.echo(format_points(api.evaluate(loaded, solutions), " "), nl=False)
+
+
+@click.command()
+@click.argument("problem")
+@click.argument("options", metavar="[KEY=VALUE]...", nargs=-1)
+@click.option("--seed", type=int, required=True, metavar="N", help="It becomes part of the files' names.")
+@click.option("--out", required=True, metavar="DIR", help="Write the files here.")
+@click.option("--force", is_flag=True, help="Replace other files of the same names.")
+@click.pass_obj
+def generate(
+    registry: Registry, problem: str, options: tuple[str, ...], seed: int, out: str, force: bool
+) -> None:
+    """Write a random instance, and print it as `run` takes it."""
+    settings: dict[str, Any] = parse_settings(options)
+    for key in settings.keys() & {"seed", "out", "force", "registry", "problem"}:
+        raise click.UsageError(f"{key} is not a KEY; see the options")
+    click.echo(api.generate(problem, out, seed=seed, force=force, registry=registry, **settings))

@@ -1,0 +1,1 @@
+"""The ant colony phase and its built-in components."""

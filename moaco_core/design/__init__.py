@@ -1,0 +1,1 @@
+"""Parameters, algorithms as data, and their resolution into components."""

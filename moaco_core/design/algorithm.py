@@ -1,0 +1,93 @@
+"""An algorithm is data: flat keys that pick components and set their parameters."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import attrs
+
+from moaco_core.errors import InputError, excerpt
+from moaco_core.files.text import Text, read_text
+
+FORMAT = 1
+MAX_DEPTH = 8
+PHASES = ("init", "exact", "search", "finish")
+
+
+@attrs.frozen
+class Algorithm:
+    """Settings such as `{"update": "mmas", "update.rho": 0.05}`, on top of those it extends."""
+
+    settings: dict[str, Any] = attrs.field(factory=dict, converter=lambda given: flatten(given))
+    name: str = "custom"
+    extends: str = ""
+    help: str = ""
+    needs: tuple[str, ...] = ()
+    source: Text | None = attrs.field(default=None, eq=False, repr=False)
+
+    def changed(self, settings: Mapping[str, Any]) -> "Algorithm":
+        """A copy with other settings. Choosing another component drops the old one's."""
+        changes, kept = flatten(settings), dict(self.settings)
+        for key, value in changes.items():
+            if key == "search" and value != kept.get(key, "ants"):
+                own = (*PHASES, "archive")
+                kept = {old: kept[old] for old in kept if old.partition(".")[0] in own}
+            elif value != kept.get(key):
+                kept = {old: kept[old] for old in kept if not old.startswith(f"{key}.")}
+        return attrs.evolve(self, settings=kept | changes)
+
+    def line_of(self, key: str) -> int | None:
+        """Where the algorithm's file sets `key`."""
+        rows = self.source.rows("#") if self.source else []
+        last = re.compile(rf"(?<![\w-]){re.escape(key.rpartition('.')[2])}\"?\s*[=\]]", re.I)
+        return next((number for number, line in rows if last.search(line)), None)
+
+    def to_toml(self) -> str:
+        lines = [f"format = {FORMAT}"]
+        lines += [f"{key} = {_toml(getattr(self, key))}" for key in _ABOUT if getattr(self, key)]
+        for key, value in self.settings.items():
+            parent = any(other.startswith(f"{key}.") for other in self.settings)
+            lines.append(f"{key}{'.name' * parent} = {_toml(value)}")
+        return "\n".join(lines) + "\n"
+
+
+_ABOUT = ("help", "extends", "needs")
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """`{"update": {"name": "hcf", "rho": 0.1}}` as `{"update": "hcf", "update.rho": 0.1}`."""
+    if prefix.count(".") > MAX_DEPTH:
+        raise InputError(f"keys may nest at most {MAX_DEPTH} deep")
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        full = f"{prefix}{key}".lower()
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{full}.")
+        else:
+            flat[full.removesuffix(".name")] = value.item() if hasattr(value, "item") else value
+    return flat
+
+
+def read_algorithm(path: str | PathLike[str]) -> Algorithm:
+    text = read_text(path)
+    try:
+        data = flatten(tomllib.loads("\n".join(text.lines)))
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        reason = re.sub(r" \(at .*", "", str(error))
+        cure = 'write lines such as ants = 25 or update = "mmas"'
+        raise text.error(f"not valid TOML ({reason}); {cure}", line and int(line[1])) from None
+    if data.pop("format", FORMAT) != FORMAT:
+        raise text.error(f"this moaco reads algorithm files of format {FORMAT}; upgrade it")
+    needs = data.pop("needs", [])
+    if not isinstance(needs, list) or not all(isinstance(name, str) for name in needs):
+        raise text.error(f'needs is {excerpt(needs)}; list plugins, as in needs = ["pls"]')
+    name, extends, help = (str(data.pop(key, "")) for key in ("name", "extends", "help"))
+    return Algorithm(data, name or text.path.stem, extends, help, tuple(needs), text)

@@ -1,0 +1,1 @@
+"""What a solution looks like, and how an ant builds one."""

@@ -1,0 +1,36 @@
+"""The public toolkit for compiled code. Importing it does not import numba."""
+
+from moaco_core.kernels.choice import Ants, choice_row, choose
+from moaco_core.kernels.distances import Distances, Metric, distance, weighted_distance
+from moaco_core.kernels.front import (
+    Front,
+    covered,
+    grid_survivors,
+    new_front,
+    nondominated,
+    offer,
+)
+from moaco_core.kernels.jit import helper, inline, kernel
+from moaco_core.kernels.streams import below, shuffle, uniform
+
+__all__ = [
+    "Ants",
+    "Distances",
+    "Front",
+    "Metric",
+    "below",
+    "choice_row",
+    "choose",
+    "covered",
+    "distance",
+    "grid_survivors",
+    "helper",
+    "inline",
+    "kernel",
+    "new_front",
+    "nondominated",
+    "offer",
+    "shuffle",
+    "uniform",
+    "weighted_distance",
+]

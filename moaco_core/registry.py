@@ -1,0 +1,205 @@
+"""Everything that the core and its plugins offer, by kind and name."""
+
+import importlib.metadata
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import attrs
+import pluggy
+
+from moaco_core import hooks
+from moaco_core.design.algorithm import Algorithm, read_algorithm
+from moaco_core.errors import InputError, unknown
+from moaco_core.files.text import read_text
+
+SLOTS = ("init", "exact", "search", "finish", "weights", "aggregation", "selection", "update")
+HOOKS = {
+    "problem": "moaco_problems",
+    "algorithm": "moaco_algorithms",
+    **dict.fromkeys(SLOTS, "moaco_components"),
+    "local_search": "moaco_local_searches",
+    "archive": "moaco_archives",
+    "configurator": "moaco_configurators",
+    "executor": "moaco_executors",
+    "writer": "moaco_writers",
+    "command": "moaco_commands",
+}
+
+
+@attrs.define
+class Plugin:
+    name: str
+    version: str = ""
+    errors: list[str] = attrs.field(factory=list)
+
+
+class Registry:
+    """The core, the installed plugins, and any `plugins` given as modules or Python files.
+
+    A plugin that fails is recorded in `plugins`, and the others go on working.
+    """
+
+    def __init__(self, plugins: Iterable[Any] = (), *, installed: bool = True) -> None:
+        from moaco_core import __version__, builtin
+
+        self.plugins: dict[str, Plugin] = {}
+        self.extras: list[Any] = []
+        self._manager = pluggy.PluginManager("moaco")
+        self._manager.add_hookspecs(hooks)
+        self._offers: dict[str, dict[str, dict[str, list[tuple[str, Any]]]]] = {}
+        self._register(builtin, Plugin("core", __version__))
+        for point in sorted(importlib.metadata.entry_points(group="moaco") if installed else ()):
+            plugin = Plugin(point.name, point.dist.version if point.dist else "")
+            try:
+                self._register(point.load(), plugin)
+            except (Exception, SystemExit) as error:
+                plugin.errors.append(f"{type(error).__name__}: {error}")
+                self.plugins[self._unused(plugin.name)] = plugin
+        for extra in plugins:
+            self.add(extra)
+
+    def add(self, plugin: Any) -> None:
+        """Add a module, an object with hooks, or the path of a Python file."""
+        if isinstance(plugin, str | PathLike):
+            plugin = Script(Path(plugin).resolve(), "\n".join(read_text(plugin).lines))
+        self.extras.append(plugin)
+        module = plugin.load() if isinstance(plugin, Script) else plugin
+        name = getattr(module, "__name__", type(module).__name__)
+        self._register(module, Plugin(name.removeprefix("_moaco_script_")))
+
+    def names(self, kind: str) -> list[str]:
+        return sorted(self._claims(kind))
+
+    def get(self, kind: str, name: str) -> Any:
+        claims = self._claims(kind).get(name, [])
+        if len(claims) > 1:
+            owners = " and ".join(sorted(owner for owner, _ in claims))
+            raise InputError(f"the {kind} '{name}' is claimed by {owners}; rename or remove one")
+        if not claims:
+            message = unknown(kind.replace("_", " "), name, self.names(kind))
+            if kind in ("problem", "configurator") and not self.names(kind):
+                example = "btsp" if kind == "problem" else "irace"
+                message += f". Each is a plugin: in a checkout, run pip install ./plugins/{example}"
+            if broken := [plugin.name for plugin in self.plugins.values() if plugin.errors]:
+                message += f". Plugins with errors: {', '.join(broken)} (see `moaco plugins`)"
+            raise InputError(message)
+        return claims[0][1]
+
+    def entries(self, kind: str) -> Iterator[tuple[str, str, Any]]:
+        """The name, plugin and object of each offer of a kind, in the order of their names."""
+        for name, claims in sorted(self._claims(kind).items()):
+            for owner, item in sorted(claims, key=lambda claim: claim[0]):
+                yield name, owner, item
+
+    def algorithm(self, given: str | PathLike[str] | Mapping[str, Any] | Algorithm) -> Algorithm:
+        """A name, TOML file or dictionary as an algorithm that has taken in what it extends."""
+        chain = [self._find(given, Path())]
+        while (last := chain[-1]).extends:
+            chain.append(self._find(last.extends, last.source.path.parent if last.source else Path()))
+            if len(chain) > 32:
+                raise InputError(f"the algorithm {chain[0].name} extends itself; break the circle")
+        whole = Algorithm()
+        for layer in reversed(chain):
+            whole = whole.changed(layer.settings)
+        needs = tuple(sorted({name for layer in chain for name in layer.needs}))
+        return attrs.evolve(chain[0], settings=whole.settings, extends="", needs=needs)
+
+    def missing(self, algorithm: Algorithm) -> list[str]:
+        """The plugins that an algorithm needs and that are not there."""
+        return [name for name in algorithm.needs if not self._manager.has_plugin(name)]
+
+    def _find(self, given: Any, folder: Path) -> Algorithm:
+        if isinstance(given, Algorithm):
+            return given
+        if isinstance(given, Mapping):
+            settings = {key: value for key, value in given.items() if key != "extends"}
+            return Algorithm(settings, extends=given.get("extends", ""))
+        if not isinstance(given, str) or given.lower().endswith((".toml", ".toml.gz")):
+            return read_algorithm(folder / given)
+        return self.get("algorithm", given)
+
+    def _unused(self, name: str) -> str:
+        return self._unused(f"{name}'") if name in self.plugins else name
+
+    def _register(self, module: Any, plugin: Plugin) -> None:
+        wanted = getattr(module, "MOACO_INTERFACE", hooks.INTERFACE)
+        if wanted != hooks.INTERFACE:
+            versions = f"version {wanted} of the plugin interface, and this core has {hooks.INTERFACE}"
+            raise InputError(f"{plugin.name} is written for {versions}; upgrade the older one")
+        for name in dir(module):
+            marked = self._manager.parse_hookimpl_opts(module, name)
+            if marked and (marked.get("specname") or name) not in HOOKS.values():
+                raise InputError(f"{plugin.name}: " + unknown("hook", name, set(HOOKS.values())))
+            if not marked and name in HOOKS.values():
+                raise InputError(f"{plugin.name}: {name} lacks the decorator @moaco_core.hookimpl")
+        plugin.name = self._unused(plugin.name)
+        if not self._manager.is_registered(module):
+            self._manager.register(module, plugin.name)
+            self.plugins[plugin.name] = plugin
+            self._offers.clear()
+
+    def _claims(self, kind: str) -> dict[str, list[tuple[str, Any]]]:
+        hook = HOOKS[kind]
+        if hook not in self._offers:
+            self._offers[hook] = found = defaultdict(dict)
+            for offer in getattr(self._manager.hook, hook).get_hookimpls():
+                try:
+                    offered = list(_unpack(kind, offer.function() or ()))
+                except Exception as error:
+                    errors = self.plugins[offer.plugin_name].errors
+                    errors.append(f"{hook}: {type(error).__name__}: {error}")
+                    continue
+                for its_kind, item in offered:
+                    found[its_kind].setdefault(item.name, []).append((offer.plugin_name, item))
+        return self._offers[hook][kind]
+
+
+def _unpack(kind: str, items: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    for item in items:
+        if kind == "algorithm" and isinstance(item, str | PathLike):
+            files = sorted(Path(item).glob("*.toml")) if Path(item).is_dir() else [Path(item)]
+            yield from ((kind, read_algorithm(file)) for file in files)
+            continue
+        if not isinstance(getattr(item, "name", None), str):
+            raise InputError(f"{item!r} needs a class attribute `name`")
+        if kind not in SLOTS:
+            yield kind, item
+            continue
+        kinds = getattr(item, "kind", "")
+        for its_kind in (kinds,) if isinstance(kinds, str) else kinds:
+            if its_kind not in SLOTS:
+                raise InputError(f"{item.name}: " + unknown("kind", its_kind, SLOTS))
+            yield its_kind, item
+
+
+@attrs.frozen
+class Script:
+    """A plugin in one Python file. It carries its source, so workers need not see the file."""
+
+    path: Path
+    source: str = attrs.field(repr=False)
+
+    def load(self) -> ModuleType:
+        name = "_moaco_script_" + self.path.stem.replace(".", "_")
+        if getattr(sys.modules.get(name), "_script", None) != self:
+            module = sys.modules[name] = ModuleType(name)
+            module.__file__ = str(self.path)
+            try:
+                exec(compile(self.source, self.path, "exec"), vars(module))
+            except Exception as error:
+                raise InputError(f"{type(error).__name__}: {error}", self.path, self._line(error)) from None
+            vars(module)["_script"] = self
+        return sys.modules[name]
+
+    def _line(self, error: Exception) -> int | None:
+        line, frame = getattr(error, "lineno", None), error.__traceback__
+        while frame:
+            if frame.tb_frame.f_code.co_filename == str(self.path):
+                line = frame.tb_lineno
+            frame = frame.tb_next
+        return line

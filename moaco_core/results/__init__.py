@@ -1,0 +1,1 @@
+"""Results, result folders and checkpoints."""

@@ -1,0 +1,1 @@
+"""The engine, and what a phase works with."""

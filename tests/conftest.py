@@ -1,0 +1,25 @@
+import os
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from moaco_core import Registry
+from moaco_core.cli.main import main
+
+os.environ.setdefault("MPLBACKEND", "agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def registry():
+    return Registry()
+
+
+@pytest.fixture
+def moaco():
+    """Run the command line in this process; the result has exit_code, stdout and stderr."""
+    return lambda *words: CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
