@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from moaco_core.errors import InputError
 
 Array = NDArray[Any]
+Index = Any
+"""An integer of any width and sign, as kernels pass them."""
 
 
 def numeric(values: ArrayLike, what: str) -> Array:

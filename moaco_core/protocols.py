@@ -65,16 +65,13 @@ class LocalSearch(Protocol):
 
 
 class ArchivePolicy(Protocol):
-    @property
-    def memory(self) -> float:
-        """Megabytes of solutions beyond which the archive thins itself."""
-
-    @property
-    def size(self) -> int:
-        """`keep` is called when a step leaves more points than this."""
+    """It may declare `memory`: the megabytes of solutions at which the archive thins itself."""
 
     def keep(self, costs: Array) -> Array:
-        """The rows that stay, of nondominated points that come oldest first."""
+        """The rows that stay, of nondominated points that come oldest first.
+
+        It is called after each batch that added a point.
+        """
 
 
 class WeightScheme(Protocol):

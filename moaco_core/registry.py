@@ -146,7 +146,7 @@ class Registry:
     def _claims(self, kind: str) -> dict[str, list[tuple[str, Any]]]:
         hook = HOOKS[kind]
         if hook not in self._offers:
-            self._offers[hook] = found = defaultdict(dict)
+            found = self._offers[hook] = defaultdict[str, dict[str, Any]](dict)
             for offer in getattr(self._manager.hook, hook).get_hookimpls():
                 try:
                     offered = list(_unpack(kind, offer.function() or ()))

@@ -43,7 +43,7 @@ class _Commands(click.Group):
         log.handlers, log.propagate = [_ToStderr()], False
         log.setLevel(logging.INFO)
         try:
-            sys.exit(super().main(*args, **kwargs, standalone_mode=False) or 0)
+            sys.exit(super().main(*args, **(kwargs | {"standalone_mode": False})) or 0)
         except click.ClickException as error:
             error.show()
             sys.exit(2)

@@ -1,7 +1,7 @@
 """The colonies' trails, and which solutions update which of them."""
 
 import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -168,7 +168,7 @@ class Trails:
         else:
             elite = Batch.join([chosen for _, chosen in self._choose(both, weights)])
             assert elite.origins is not None
-            weighed = [elite.weights] if getattr(self.selection, "per_weight", False) else []
+            weighed: list[Any] = [elite.weights] if getattr(self.selection, "per_weight", False) else []
             identity = np.column_stack([elite.costs, elite.origins, *weighed])
             elite = elite.take(np.sort(np.unique(identity, axis=0, return_index=True)[1]))
         if old is None or not np.array_equal(np.sort(old.costs, axis=0), np.sort(elite.costs, axis=0)):

@@ -5,7 +5,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.arrays import Array, Index
 from moaco_core.design.parameters import parameter
 from moaco_core.kernels.front import nondominated
 from moaco_core.kernels.jit import helper, kernel
@@ -135,7 +135,7 @@ def _gap(points: Array, a: int, b: int) -> float:
 
 
 @helper
-def _next_gap(points: Array, alive: Array, a: int, gap: float, other: int) -> tuple[float, int]:
+def _next_gap(points: Array, alive: Array, a: int, gap: float, other: Index) -> tuple[float, int]:
     """The distance from `a`, and to which point, that follows (gap, other) in rising order."""
     least, nearest = np.inf, -1
     for b in range(len(points)):

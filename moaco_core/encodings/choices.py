@@ -10,7 +10,8 @@ from moaco_core.arrays import Array, numeric
 from moaco_core.encodings.base import Encoding, Graph, heuristic_table
 from moaco_core.errors import InputError
 from moaco_core.kernels.choice import Ants, choice_row, choose
-from moaco_core.kernels.jit import kernel
+from moaco_core.kernels.jit import inline, kernel
+from moaco_core.kernels.streams import uniform
 
 
 class Choices(Encoding):
@@ -62,20 +63,31 @@ class _Values(Graph):
     def __init__(self, encoding: Choices) -> None:
         self.starts, self.heuristic = encoding.starts, encoding.heuristic
         self.steps, self.size = encoding.size, int(encoding.starts[-1])
-        self.options = self.size / self.steps
+        self.options, self.pairs = self.size / self.steps, bool((encoding.options == 2).all())
 
     def construct(self, ants: Ants) -> Array:
-        return _sample(ants, self.starts)
+        return _sample(ants, self.starts, self.pairs)
 
     def components(self, solutions: Array) -> Array:
         return solutions + self.starts[:-1].astype(np.int32)
 
 
+@inline
+def _toss(appeal: Array, solution: Array, stream: Array) -> None:
+    """`choose` between two values, without the branch that no processor could predict."""
+    for at in range(len(solution)):
+        zero = np.float64(appeal[2 * at])
+        solution[at] = uniform(stream) * (zero + appeal[2 * at + 1]) >= zero
+
+
 @kernel
-def _sample(ants: Ants, starts: Array) -> Array:
+def _sample(ants: Ants, starts: Array, pairs: bool) -> Array:
     solutions = np.empty((len(ants.rows), len(starts) - 1), np.int32)
     for ant in range(len(solutions)):
         stream = ants.streams[ant : ant + 1]
+        if pairs and ants.layers == 1 and ants.q0 == 0:
+            _toss(ants.choice[ants.rows[ant]], solutions[ant], stream)
+            continue
         for at in range(len(starts) - 1):
             appeal = ants.choice[choice_row(ants, ant), starts[at] : starts[at + 1]]
             solutions[ant, at] = max(choose(appeal, len(appeal), ants.q0, stream), 0)

@@ -106,9 +106,9 @@ def _pool(distances: Distances, anchors: Array, count: int, first: int, last: in
                     sums[other] = (sums[other] if k else 0.0) + factor * row[k, other]
             sums[place] = np.inf
             _nearest(sums, keys, items)
-            for other in items:
-                if taken[other] != place:
-                    pools[place - first, size], taken[other] = other, place
+            for item in items:
+                if taken[item] != place:
+                    pools[place - first, size], taken[item] = item, place
                     size += 1
         for at in range(size, pools.shape[1]):
             pools[place - first, at] = place

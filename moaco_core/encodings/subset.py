@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core.arrays import Array, numeric
+from moaco_core.arrays import Array, Index, numeric
 from moaco_core.encodings.base import Encoding, Graph, heuristic_table
 from moaco_core.errors import InputError
 from moaco_core.kernels.choice import Ants, choice_row, choose
@@ -35,9 +35,9 @@ class Subset(Encoding):
         super().__init__(size, "01", 2)
         if (weights is None) != (capacity is None) or (weights is None and allowed is None):
             raise InputError("give Subset weights and a capacity, or `allowed`; use Binary for a free choice")
-        given = (np.empty((0, size)), []) if weights is None else (weights, capacity)
+        given: Any = (np.empty((0, size)), []) if weights is None else (weights, capacity)
         self.weights = np.atleast_2d(numeric(given[0], "weights")).astype(float)
-        self.capacity = numeric(given[1], "capacity").astype(float).ravel()  # type: ignore[arg-type]
+        self.capacity = numeric(given[1], "capacity").astype(float).ravel()
         if (
             self.weights.shape != (len(self.capacity), size)
             or min(self.weights.min(initial=0), *self.capacity, 0) < 0
@@ -84,7 +84,7 @@ class Subset(Encoding):
         # The slack covers rounding, for an ant sums its load in another order.
         return (np.einsum("si,ri->sr", solutions, self.weights) <= self.capacity * (1 + 1e-13)).all(axis=1)
 
-    def _may_join(self, solution: Array, item: int) -> bool:
+    def _may_join(self, solution: Array, item: Index) -> bool:
         return bool(self._ask(solution * (np.arange(self.size) != item))[item])
 
     def _ask(self, solution: Array) -> Array:

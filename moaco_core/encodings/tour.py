@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core.arrays import Array, numeric
+from moaco_core.arrays import Array, Index, numeric
 from moaco_core.encodings.base import Graph
 from moaco_core.encodings.nearby import Nearby
 from moaco_core.encodings.permutation import EARLIER, LATER, REVERSE, Permutation
@@ -102,7 +102,7 @@ def _draw(appeal: Array, near: Array, is_open: Array, sums: Array, stream: Array
     draw, passed = np.float32(uniform(stream) * total * (1 - 2.0**-23)), np.uint32(0)
     for k in range(len(near)):
         passed = np.uint32(passed + (sums[k] <= draw))
-    return np.int64(near[min(passed, len(near) - 1)])
+    return int(near[min(int(passed), len(near) - 1)])
 
 
 @inline
@@ -110,7 +110,7 @@ def _greedy(appeal: Array, near: Array, is_open: Array) -> int:
     best, most = -1, np.float32(0)
     for k in range(len(near)):
         value = appeal[k] * is_open[near[k]]
-        best, most = (np.int64(near[k]), value) if value > most else (best, most)
+        best, most = (int(near[k]), value) if value > most else (best, most)
     return best
 
 
@@ -118,8 +118,8 @@ def _greedy(appeal: Array, near: Array, is_open: Array) -> int:
 def _nearest_left(distances: Distances, weight: Array, place: int, left: Array) -> int:
     best, least = 0, np.inf
     for other in left:
-        cost = weighted_distance(distances, weight, place, np.int64(other))
-        best, least = (np.int64(other), cost) if cost < least else (best, least)
+        cost = weighted_distance(distances, weight, place, int(other))
+        best, least = (int(other), cost) if cost < least else (best, least)
     return best
 
 
@@ -161,7 +161,7 @@ def _construct(
 
 
 @inline
-def _component(near: Array, a: int, b: int) -> int:
+def _component(near: Array, a: Index, b: Index) -> int:
     found = np.int32(-1)
     for k in range(near.shape[1]):
         found = max(found, np.int32(k) if near[a, k] == b else np.int32(-1))

@@ -1,5 +1,6 @@
 """The public toolkit for compiled code. Importing it does not import numba."""
 
+from moaco_core.arrays import Index
 from moaco_core.kernels.choice import Ants, choice_row, choose
 from moaco_core.kernels.distances import Distances, Metric, distance, weighted_distance
 from moaco_core.kernels.front import (
@@ -17,6 +18,7 @@ __all__ = [
     "Ants",
     "Distances",
     "Front",
+    "Index",
     "Metric",
     "below",
     "choice_row",

@@ -20,13 +20,14 @@ import numba
 import numpy as np
 from numba.core import caching, cgutils, serialize, types
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic, overload
 
 from moaco_core.kernels.front import move
 
 Function = Callable[..., Any]
 
-_registered: set[Function] = set()
+_registered: dict[Function, Any] = {}
 
 
 def build(function: Function, options: dict[str, Any]) -> Any:
@@ -36,13 +37,28 @@ def build(function: Function, options: dict[str, Any]) -> Any:
         for item in _reach(function, set()):
             digest.update(_describe(item))
             if hasattr(item, "helper_options") and item not in _registered:
-                _registered.add(item)
-                register_jitable(_nrt=False, error_model="numpy", **item.helper_options)(item)
+                _register(item, item.helper_options)
         dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         # With no folder to write to, or no source file, each process compiles afresh.
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher._cache = _Cache(function, digest.hexdigest()[:16])
         return dispatcher
+
+
+class _Helper(CPUDispatcher):
+    """Compiles once for each signature, and not again for each constant or kind of caller."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template([types.unliteral(kind) for kind in args], kws)
+
+
+def _register(function: Function, options: dict[str, Any]) -> None:
+    """Make compiled code call a compiled form of `function`, which Python still sees plain."""
+    flags = {"nopython": True, "_nrt": False, "error_model": "numpy", "forceinline": False, "fastmath": False}
+    flags |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    dispatcher = _Helper(function, targetoptions=flags | options)
+    _registered[function] = dispatcher  # numba refers to it only weakly.
+    dispatcher.typingctx.insert_global(function, types.Dispatcher(dispatcher))
 
 
 def _names(code: CodeType) -> Iterator[str]:

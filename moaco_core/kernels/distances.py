@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.arrays import Array, Index
 from moaco_core.kernels.jit import helper, inline, kernel
 
 
@@ -54,7 +54,7 @@ class Distances(NamedTuple):
 
 
 @helper
-def _uncommon(coordinates: Array, metric: int, k: int, a: int, b: int) -> float:
+def _uncommon(coordinates: Array, metric: int, k: int, a: Index, b: Index) -> float:
     x, other = coordinates[a, k, 0], coordinates[b, k, 0]
     dx = abs(x - other)
     dy = abs(coordinates[a, k, 1] - coordinates[b, k, 1])
@@ -78,7 +78,7 @@ def _uncommon(coordinates: Array, metric: int, k: int, a: int, b: int) -> float:
 
 
 @inline
-def _computed(distances: Distances, k: int, a: int, b: int) -> float:
+def _computed(distances: Distances, k: int, a: Index, b: Index) -> float:
     at = distances.coordinates
     if distances.metrics[k] != 0:
         return _uncommon(at, distances.metrics[k], k, a, b)
@@ -88,14 +88,14 @@ def _computed(distances: Distances, k: int, a: int, b: int) -> float:
 
 
 @inline
-def distance(distances: Distances, objective: int, a: int, b: int) -> float:
+def distance(distances: Distances, objective: int, a: Index, b: Index) -> float:
     if len(distances.table):
         return distances.table[np.uint64(a), np.uint64(b), objective]
     return _computed(distances, objective, a, b)
 
 
 @inline
-def weighted_distance(distances: Distances, weight: Array, a: int, b: int) -> float:
+def weighted_distance(distances: Distances, weight: Array, a: Index, b: Index) -> float:
     total = weight[0] * distance(distances, 0, a, b)
     for objective in range(1, len(weight)):
         total += weight[objective] * distance(distances, objective, a, b)

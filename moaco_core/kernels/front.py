@@ -119,17 +119,23 @@ def nondominated(costs: Array) -> Array:
     return rows
 
 
-def grid_survivors(costs: Array, divisions: float) -> Array:
-    """The rows that keep one point in each cell of a grid over the points' own ranges.
+def grid_survivors(costs: Array, size: int) -> Array:
+    """At most `size` rows, one from each cell of a grid (López-Ibáñez 2004, section 4.5.3).
 
-    A point that holds an objective's minimum always stays. Otherwise a cell's earliest row
-    does, so pass the points oldest first (López-Ibáñez 2004, section 4.5.3).
+    Each objective's range has (size + 1) / 2 divisions, or fewer where that leaves too many
+    points, as it can with three objectives. A point that holds an objective's minimum always
+    stays. Otherwise a cell's earliest row does, so pass the points oldest first.
     """
-    low, span = costs.min(axis=0), np.ptp(costs, axis=0)
-    cells = ((costs - low) * divisions / np.where(span > 0, span, 1)).astype(np.int64)
-    tail = np.zeros(len(costs), bool)
+    span = np.ptp(costs, axis=0)
+    scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
+    tail, first = np.zeros(len(costs), bool), np.ones(len(costs), bool)
     tail[costs.argmin(axis=0)] = True
-    order = np.lexsort((~tail, *cells.T))
-    first = np.ones(len(costs), bool)
-    first[1:] = (cells[order[1:]] != cells[order[:-1]]).any(axis=1)
-    return np.sort(order[first | tail[order]])
+    divisions = (size + 1) / 2
+    while True:
+        cells = (scaled * divisions).astype(np.int64)
+        order = np.lexsort((~tail, *cells.T))
+        first[1:] = (cells[order[1:]] != cells[order[:-1]]).any(axis=1)
+        rows = np.sort(order[first | tail[order]])
+        if len(rows) <= size or divisions < 1:
+            return rows[:size]
+        divisions *= min((size / len(rows)) ** (1 / costs.shape[1]), 0.9)

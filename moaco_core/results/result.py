@@ -80,7 +80,7 @@ def gather(run: Run, name: str, seconds: float, history: list[tuple[float, Array
     points = np.empty((0, run.objectives))
     closest = None if len(archive) else archive.closest
     run.archive = Archive(run.objectives, Unbounded())  # Frees the store before the copies below.
-    thinned, whole = archive.thinned, not archive.thinned and len(archive) < archive.policy.size
+    thinned, whole = archive.thinned, archive.whole
     del archive
     if len(solutions):
         solutions = problem.encoding.tidy(problem.encoding.checked(solutions))

@@ -14,6 +14,7 @@ from moaco_core.protocols import ArchivePolicy, State
 from moaco_core.search.batch import Batch, widen
 
 ORIGIN, BIRTH, MARK = range(3)
+MEGABYTES = 256
 
 
 @attrs.frozen
@@ -22,12 +23,8 @@ class Unbounded:
 
     name: ClassVar[str] = "unbounded"
     memory: float = parameter(
-        256, "Megabytes of solutions at which the archive thins itself.", low=0.001, tune=False
+        MEGABYTES, "Megabytes of solutions at which the archive thins itself.", low=0.001, tune=False
     )
-
-    @property
-    def size(self) -> int:
-        return 2**63
 
     def keep(self, costs: Array) -> Array:
         return np.arange(len(costs))
@@ -40,8 +37,11 @@ class Archive:
         self.objectives, self.policy = objectives, policy
         self.admitted = 0
         """How many solutions have ever entered."""
+        self.memory: float = getattr(policy, "memory", MEGABYTES)
         self.thinned = False
         """Whether nondominated points were dropped to stay under the memory cap."""
+        self.whole = True
+        """Whether it still holds every nondominated point that it was offered."""
         self.closest: Batch | None = None
         """The least violating solution, for when none is feasible."""
         self._fill(np.empty((0, 0), np.int32), np.empty((0, objectives)), np.empty((0, 3)), 0)
@@ -108,7 +108,7 @@ class Archive:
             if done == len(origins):
                 break
             self._make_room(self._solutions.shape[1])
-        if self.admitted > before and len(self) > self.policy.size:
+        if self.admitted > before and not isinstance(self.policy, Unbounded):
             oldest_first = np.argsort(self.births)
             self._retain(np.unique(oldest_first[self.policy.keep(self.costs[oldest_first])]))
         return self.admitted - before
@@ -116,20 +116,20 @@ class Archive:
     def save(self) -> State:
         slots = self.front.slots[: len(self)]
         kept = {"solutions": Batch(self._solutions[slots], self.costs), "tags": self._tags[slots]}
-        return kept | {"admitted": self.admitted, "thinned": self.thinned, "closest": self.closest}
+        return kept | {name: getattr(self, name) for name in ("admitted", "thinned", "whole", "closest")}
 
     def restore(self, state: State) -> None:
         saved = state["solutions"]
         self._fill(saved.solutions, saved.costs, state["tags"], len(saved))
         self.admitted, self.thinned = state["admitted"], state["thinned"]
-        self.closest = state["closest"]
+        self.whole, self.closest = state["whole"], state["closest"]
 
     def _tag(self, column: int) -> Array:
         return self._tags[:, column][self.front.slots[: len(self)]]
 
     def _make_room(self, width: int) -> None:
         row_bytes = 4 * width + 8 * self.objectives + 32
-        limit = max(int(self.policy.memory * 2**20 / row_bytes), 2 * self.objectives + 2)
+        limit = max(int(self.memory * 2**20 / row_bytes), 2 * self.objectives + 2)
         if len(self) >= limit:
             self._thin(limit * 3 // 4)
         # Pages that nothing has touched take no memory, so growing in leaps is cheap.
@@ -142,16 +142,14 @@ class Archive:
     def _thin(self, size: int) -> None:
         if not self.thinned:
             cure = "raise archive.memory to keep more"
-            log.warning("the archive reached %g MB and thins itself; %s", self.policy.memory, cure)
+            log.warning("the archive reached %g MB and thins itself; %s", self.memory, cure)
         self.thinned = True
         oldest_first = np.argsort(self.births)
-        costs, divisions = self.costs[oldest_first], 4.0 * size
-        while len(rows := grid_survivors(costs, divisions)) > size:
-            divisions *= 0.9 * (size / len(rows)) ** (1 / max(self.objectives - 1, 1))
-        self._retain(np.sort(oldest_first[rows]))
+        self._retain(np.sort(oldest_first[grid_survivors(self.costs[oldest_first], size)]))
 
     def _retain(self, rows: Array) -> None:
         front, size = self.front, len(self)
+        self.whole &= len(rows) == size
         freed = np.delete(front.slots[:size], rows)
         front.free[len(front.free) - size :][: len(freed)] = freed
         self.costs[: len(rows)] = self.costs[rows]

@@ -1,0 +1,25 @@
+"""The travelling salesman problem with one objective or many."""
+
+from pathlib import Path
+
+from moaco_btsp.problem import Tsp
+from moaco_btsp.reader import TspReader
+from moaco_btsp.searches import KOpt, OrOpt, TwoOpt
+from moaco_core import hookimpl
+
+__all__ = ["Tsp"]
+
+
+@hookimpl
+def moaco_problems() -> list[type]:
+    return [TspReader]
+
+
+@hookimpl
+def moaco_local_searches() -> list[type]:
+    return [TwoOpt, OrOpt, KOpt]
+
+
+@hookimpl
+def moaco_algorithms() -> list[Path]:
+    return [Path(__file__).parent / "algorithms"]
