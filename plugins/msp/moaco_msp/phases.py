@@ -1,0 +1,102 @@
+"""The exact solver as a phase, and Dijkstra's algorithm as a local search."""
+
+from collections.abc import Iterator
+from typing import ClassVar, cast
+
+import attrs
+import numpy as np
+
+from moaco_core import Array, Improver, Problem, Run, State, log, parameter, share
+from moaco_msp.labels import OPEN, Labels, Network, advance, first_label, trace, with_room
+from moaco_msp.problem import ShortestPath
+
+ARCS_A_STEP = 250_000
+PATHS_A_STEP = 4096
+
+
+def _needs_graph(problem: Problem) -> str | None:
+    return None if isinstance(problem, ShortestPath) else "it needs a shortest path problem"
+
+
+@attrs.frozen
+class LabelSetting:
+    """The exact front of a shortest path problem, by label setting with lower bounds (Martins 1984)."""
+
+    name: ClassVar[str] = "label-setting"
+    kind: ClassVar[tuple[str, ...]] = ("exact", "search")
+    memory: float = parameter(
+        512, "Megabytes of labels at which it gives up.", low=0.001, high=32_000, tune=False
+    )
+    share: float = share(0.6)
+
+    refuses = staticmethod(_needs_graph)
+
+    def search(self, run: Run, state: State) -> Iterator[None]:
+        problem = cast(ShortestPath, run.problem)
+        trees = [problem.distances.tree(corner) for corner in np.eye(run.objectives)]
+        # The search finds the other objectives' optima last, and it may not get that far.
+        for _, best in trees[state.setdefault("optima", 0) :]:
+            run.afford(1)
+            run.submit(problem.encoding.from_arcs(best[None]))
+            state["optima"] += 1
+        if run.objectives > 1:
+            bounds = np.column_stack([distances for distances, _ in trees])
+            state.setdefault("labels", first_label(problem.size, problem.source, bounds[problem.source]))
+            network = _reduced(problem, bounds)
+            while Labels(*state["labels"]).counts[OPEN]:
+                if not self._step(run, state, network):
+                    log.warning("label setting stopped at its memory cap of %g MB, unproven", self.memory)
+                    del state["labels"]
+                    return
+                if Labels(*state["labels"]).counts[OPEN]:
+                    yield
+            del state["labels"]
+        run.proven = True
+        yield
+
+    def _step(self, run: Run, state: State, network: Network) -> bool:
+        """Scan a fixed number of arcs. Returns whether the labels still fit in memory."""
+        run.afford(1)
+        work, degree = ARCS_A_STEP, int(np.diff(network.starts).max())
+        wanted = min(PATHS_A_STEP, (run.budget.evaluations or 2**62) - run.evaluations)
+        while work > 0 and wanted and Labels(*state["labels"]).counts[OPEN]:
+            labels = with_room(Labels(*state["labels"]), degree, self.memory)
+            if labels is None:
+                return False
+            state["labels"] = labels
+            found, work = advance(network, labels, work, wanted)
+            if len(found):
+                run.submit(trace(labels.links, found))
+                wanted -= len(found)
+        return True
+
+
+def _reduced(problem: ShortestPath, bounds: Array) -> Network:
+    path = problem.encoding
+    costs = problem.costs[path.order]
+    costs += bounds[path.heads]
+    costs -= np.where(np.isfinite(bounds), bounds, 0).repeat(np.diff(path.starts), axis=0)
+    # Rounding must not make a cycle of negative cost.
+    return Network(path.starts, path.heads, path.steps, np.maximum(costs, 0, out=costs), path.target)
+
+
+@attrs.frozen
+class Dijkstra:
+    """Replace a path by the shortest one for its weight."""
+
+    name: ClassVar[str] = "dijkstra"
+
+    refuses = staticmethod(_needs_graph)
+
+    def start(self, run: Run) -> Improver:
+        problem = cast(ShortestPath, run.problem)
+
+        def improve(solutions: Array, weights: Array, streams: Array) -> Array:
+            distinct, rows = np.unique(weights, axis=0, return_inverse=True)
+            paths = [problem.solve_weighted(weight) for weight in distinct]
+            shortest = np.full((len(paths), max(map(len, paths))), -1, np.int32)
+            for row, path in zip(shortest, paths, strict=True):
+                row[: len(path)] = path
+            return shortest[rows]
+
+        return improve
