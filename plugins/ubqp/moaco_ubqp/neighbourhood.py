@@ -1,0 +1,63 @@
+"""The one-flip neighbourhood, for Pareto local search."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moaco_core import Array
+from moaco_core.kernels import Front, covered, kernel
+from moaco_ubqp.quadratic import Quadratic
+
+if TYPE_CHECKING:
+    from moaco_ubqp.problem import UBQP
+
+
+class Flips:
+    """A move is a solution's row and a variable."""
+
+    levels = 1
+
+    def __init__(self, problem: "UBQP") -> None:
+        self.problem, self.signs = problem, problem.signs.astype(np.float64)
+        self.batch = int(np.clip(1e5 / problem.form.linear.size, 1, 64))
+
+    def neighbours(self, solutions: Array, costs: Array, level: int, front: Front) -> tuple[Array, Array]:
+        problem = self.problem
+        points, moves = _uncovered(problem.form, self.signs, solutions, costs, front, problem.whole)
+        if not problem.whole:  # Rounding must not pass an old point off as a new one.
+            points = problem.evaluate(self.apply(solutions, moves)) * self.signs
+        return points, moves
+
+    def apply(self, solutions: Array, moves: Array) -> Array:
+        built = solutions[moves[:, 0]]
+        built[np.arange(len(moves)), moves[:, 1]] ^= 1
+        return built
+
+
+@kernel
+def _uncovered(
+    form: Quadratic, signs: Array, solutions: Array, costs: Array, front: Front, reuse: bool
+) -> tuple[Array, Array]:
+    objectives, size = form.linear.shape
+    points, moves = np.empty((solutions.size, objectives)), np.empty((solutions.size, 2), np.int32)
+    fields, x, count = form.linear.copy(), np.zeros(size, np.int32), 0
+    for row in range(len(solutions)):
+        if not reuse:
+            fields, x = form.linear.copy(), np.zeros(size, np.int32)
+        for i in range(size):
+            if change := solutions[row, i] - x[i]:
+                x[i] += change
+                for k in range(objectives):
+                    for at in range(np.uint64(form.starts[i]), np.uint64(form.starts[i + 1])):
+                        fields[k, form.partners[at]] += change * form.couplings[k, at]
+        # If the front covers a solution, it covers each neighbour that gains nothing.
+        known = covered(front, costs[row])
+        for i in range(size):
+            gains = not known
+            for k in range(objectives):
+                points[count, k] = costs[row, k] + signs[k] * (1 - 2 * x[i]) * fields[k, i]
+                gains |= points[count, k] < costs[row, k]
+            if gains and not covered(front, points[count]):
+                moves[count, 0], moves[count, 1] = row, i
+                count += 1
+    return points[:count], moves[:count]

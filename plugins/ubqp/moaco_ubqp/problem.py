@@ -1,0 +1,78 @@
+"""The problem: the best value of x'Qx over binary x, for one matrix or many."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, Run, State, numeric
+from moaco_ubqp.neighbourhood import Flips
+from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
+
+
+class UBQP(Problem):
+    """Minimise or maximise `x @ Q @ x` for each matrix, which need not be symmetric.
+
+    `matrices` is a dense array or a scipy sparse matrix, or a sequence of them.
+    """
+
+    name = "ubqp"
+    local_search = "one-flip-tabu"
+
+    def __init__(
+        self,
+        matrices: Any,
+        *,
+        maximise: bool | Sequence[bool] = False,
+        objectives: Sequence[str] | None = None,
+    ) -> None:
+        matrices = _listed(matrices)
+        if not 1 <= len(matrices) <= MAX_OBJECTIVES:
+            raise InputError(f"expected 1 to {MAX_OBJECTIVES} matrices, found {len(matrices)}")
+        entries = [Entries.of(matrix, f"matrix {k + 1}") for k, matrix in enumerate(matrices)]
+        size, count = entries[0].size, len(entries)
+        for k, each in enumerate(entries):
+            if each.size != size:
+                raise InputError(
+                    f"matrix {k + 1}: expected {size} variables, like the first; found {each.size}"
+                )
+        self.objectives = [f"f{k + 1}" for k in range(count)] if objectives is None else list(objectives)
+        if len(self.objectives) != count or np.size(maximise) not in (1, count):
+            raise InputError(f"give {count} objective names, and one `maximise` flag or {count}")
+        self.form, self.encoding, self.maximise = gather(entries), Binary(size), maximise
+        self.algorithms = ("ubqp-hcf", "ubqp-ants") if count == 1 else ("mubqp-hybrid", "mubqp-ants")
+
+    @classmethod
+    def max_cut(cls, weights: Any) -> "UBQP":
+        """Maximise the cut of a graph, given its symmetric matrix of weights or one triangle of it."""
+        edges = Entries.of(weights, "the weights")
+        upper, lower = edges.rows < edges.columns, edges.rows > edges.columns
+        if upper.any() and lower.any():
+            # With one triangle negated, a symmetric matrix leaves no coupling.
+            signed = edges.values * (upper.astype(int) - lower)
+            if gather([Entries(edges.size, edges.rows, edges.columns, signed)]).couplings.any():
+                raise InputError("the weights must be symmetric, or fill only one triangle")
+        kept = upper if upper.any() else lower
+        edges = Entries(edges.size, edges.rows[kept], edges.columns[kept], edges.values[kept])
+        return cls(edges.cut(), maximise=True, objectives=["cut"])
+
+    @property
+    def whole(self) -> bool:
+        return bool(self.form.linear.dtype.kind == "i")
+
+    def evaluate(self, solutions: Array) -> Array:
+        return values(self.form, self.encoding.checked(solutions), self.whole)
+
+    def neighbourhood(self, run: Run, state: State) -> Neighbourhood:
+        return Flips(self)
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    def is_object(matrix: Any) -> bool:
+        return isinstance(matrix, Entries) or hasattr(matrix, "tocoo")
+
+    if is_object(given):
+        return [given]
+    if isinstance(given, list | tuple) and given:
+        return given if is_object(given[0]) or numeric(given[0], "matrix 1").ndim == 2 else [given]
+    return given if np.ndim(given) == 3 else [given]
