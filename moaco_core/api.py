@@ -141,7 +141,8 @@ def solve(
         if folder:
             _add_extras(result, folder, registry)
     if result.closest is not None:
-        log.warning("no feasible solution found; the least violation is %.10g", result.violation)
+        least = f"no feasible solution found; the least violation is {result.violation:.10g}"
+        log.warning("%s", "; ".join(filter(None, [least, problem.explain(result.closest)])))
     if result.stopped in ("interrupted", "terminated"):
         raise Interrupted(result)
     return result

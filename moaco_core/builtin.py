@@ -50,13 +50,21 @@ def moaco_algorithms() -> list[Path]:
 
 
 @hookimpl
+def moaco_executors() -> list[type]:
+    from moaco_core.experiments.workers import Processes
+
+    return [Processes]
+
+
+@hookimpl
 def moaco_commands() -> list[Any]:
-    from moaco_core.cli import catalogue, solving
+    from moaco_core.cli import catalogue, solving, tuning
 
     return [
         solving.run,
         solving.evaluate,
         solving.generate,
+        tuning.tune,
         catalogue.list_,
         catalogue.show,
         catalogue.plugins,

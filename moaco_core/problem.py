@@ -53,6 +53,10 @@ class Problem:
         """How far each solution is from feasible: zero or less if it is."""
         return np.zeros(len(solutions))
 
+    def explain(self, solution: Array) -> str:
+        """Why a solution is not feasible, in the user's terms; shown when a run finds no other."""
+        return ""
+
     def neighbourhood(self, run: "Run", state: dict[str, Any]) -> "Neighbourhood":
         """The encoding's standard moves, each evaluated in full. Override it with deltas."""
         from moaco_core.search.moves import StandardMoves

@@ -39,3 +39,12 @@ def search_options(command: F) -> F:
     for option in reversed(_SEARCH):
         command = option(command)
     return command
+
+
+def worker_options(command: F) -> F:
+    """Adds the arguments jobs, executor and scheduler."""
+    command = click.option("--scheduler", metavar="ADDRESS", help="The executor's scheduler.")(command)
+    command = click.option("--executor", metavar="NAME", help="Where runs go; see `moaco list executors`.")(
+        command
+    )
+    return click.option("--jobs", type=int, default=1, metavar="N", help="Runs at a time.")(command)

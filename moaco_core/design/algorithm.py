@@ -75,15 +75,20 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def read_algorithm(path: str | PathLike[str]) -> Algorithm:
+def read_toml(path: str | PathLike[str]) -> tuple[Text, dict[str, Any]]:
     text = read_text(path)
     try:
-        data = flatten(tomllib.loads("\n".join(text.lines)))
+        return text, tomllib.loads("\n".join(text.lines))
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         reason = re.sub(r" \(at .*", "", str(error))
         cure = 'write lines such as ants = 25 or update = "mmas"'
         raise text.error(f"not valid TOML ({reason}); {cure}", line and int(line[1])) from None
+
+
+def read_algorithm(path: str | PathLike[str]) -> Algorithm:
+    text, nested = read_toml(path)
+    data = flatten(nested)
     if data.pop("format", FORMAT) != FORMAT:
         raise text.error(f"this moaco reads algorithm files of format {FORMAT}; upgrade it")
     needs = data.pop("needs", [])

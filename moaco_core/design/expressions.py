@@ -56,12 +56,19 @@ def names_in(expression: str) -> set[str]:
     return found - set(_FUNCTIONS)
 
 
+class _Dotted(ast.NodeTransformer):
+    """`update.rho` is one name."""
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.Name:
+        return ast.Name(ast.unparse(node))
+
+
 @functools.lru_cache(maxsize=1024)
 def _parse(expression: str) -> ast.expr:
     if len(expression) > MAX_LENGTH:
         raise InputError(f"a formula may have at most {MAX_LENGTH} characters")
     with warnings.catch_warnings(action="ignore"):
-        return ast.parse(expression.strip(), mode="eval").body
+        return _Dotted().visit(ast.parse(expression.strip(), mode="eval")).body
 
 
 def _walk(node: ast.expr, names: Mapping[str, Any]) -> Any:

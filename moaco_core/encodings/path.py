@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from moaco_core.arrays import Array, numeric
 from moaco_core.encodings.base import Encoding, Graph, heuristic_table
-from moaco_core.errors import InputError
+from moaco_core.errors import InputError, excerpt
+from moaco_core.files.text import Text
 from moaco_core.kernels.choice import Ants, choice_row, choose
 from moaco_core.kernels.jit import helper, kernel
 from moaco_core.kernels.streams import derive
@@ -52,17 +53,48 @@ class Path(Encoding):
             raise InputError("the graph has too many parallel arcs; merge them")
         self.steps = self.heads + ranks * np.int32(nodes)
         self.heuristic = heuristic if callable(heuristic) else heuristic_table(heuristic, (len(ends),))
-        if not (sample := self.random(np.random.default_rng(0), 1)).size:
-            names = self.labels
+        names = set(self._labels or ())
+        for step in np.unique(self.steps[self.steps >= nodes]) if names else ():
+            if (word := self.label(step)) in names:
+                raise InputError(
+                    f"the node {excerpt(word)} is named like a parallel arc to another; rename it"
+                )
+        if not self.random(np.random.default_rng(0), 1).size:
+            ends_named = f"from {self.label(source)} to {self.label(target)}"
             raise InputError(
-                f"no path leads from {names[source]} to {names[target]}; check the arcs' directions"
+                f"the target is unreachable: no path leads {ends_named}; check the arcs' directions"
             )
-        self._typical = max(sample.shape[1] - 1, 1)
+
+    def label(self, value: int) -> str:
+        """The word for one value. A large graph has far more than its paths use."""
+        rank, node = divmod(int(value), self.size)
+        name = self._labels[node] if self._labels else str(node + 1)
+        return f"{name}@{rank + 1}" if rank else name
 
     @property
     def labels(self) -> list[str]:
-        names = self._labels or [str(node + 1) for node in range(self.size)]
-        return names + [f"{name}@{k + 1}" for k in range(1, self.values // self.size) for name in names]
+        return [self.label(value) for value in range(self.values)]
+
+    def write(self, solutions: Array) -> bytes:
+        places = np.zeros(self.values + 1, np.int32)
+        places[solutions] = 1
+        used = np.flatnonzero(places[:-1])
+        places[used], places[-1] = np.arange(len(used)), -1
+        return Encoding(len(used), [*map(self.label, used)]).write(places[solutions]) if len(used) else b""
+
+    def read(self, text: Text, rows: Sequence[tuple[int, list[str]]]) -> Array:
+        value_of = {self.label(value): value for value in [self.source, *np.unique(self.steps).tolist()]}
+        solutions = np.full((len(rows), max((len(words) for _, words in rows), default=0)), -1, np.int32)
+        for solution, (line, words) in zip(solutions, rows, strict=True):
+            for word in words:
+                if word not in value_of:
+                    raise text.error(f"no arc leads to a node {excerpt(word)}; check its spelling", line)
+            solution[: len(words)] = [value_of[word] for word in words]
+        if not solutions.size:
+            raise text.error("there is no solution in it")
+        if fault := self.flaw(solutions):
+            raise text.error(fault[1], rows[fault[0]][0])
+        return solutions
 
     def arcs_of(self, solutions: Array) -> Array:
         """int32 [solution, step]: the arcs that each path takes, then -1. A missing arc is -2."""
@@ -76,7 +108,7 @@ class Path(Encoding):
         return np.column_stack([np.full(len(arcs), self.source, np.int32), steps[arcs]])
 
     def graph(self, run: Any, candidates: int) -> Graph:
-        return _Arcs(self)
+        return _Arcs(self, run.objectives)
 
     def walk(self, ants: Ants) -> Array:
         return _walk(ants, self.starts, self.heads, self.steps, self.order, self.source, self.target)
@@ -89,7 +121,7 @@ class Path(Encoding):
         row, fault = _flaw(solutions, self.arcs_of(solutions), self.size, self.source, self.target)
         if row < 0:
             return None
-        ends = f"it must lead from {self.labels[self.source]} to {self.labels[self.target]}"
+        ends = f"it must lead from {self.label(self.source)} to {self.label(self.target)}"
         return row, (ends, "it takes an arc that the graph lacks", "it visits a node twice")[fault]
 
     def tidy(self, solutions: Array) -> Array:
@@ -97,9 +129,18 @@ class Path(Encoding):
 
 
 class _Arcs(Graph):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, objectives: int) -> None:
         self.path, self.size, self.heuristic = path, len(path.heads), path.heuristic
-        self.steps, self.options = path._typical, self.size / path.size
+        # A greedy walk has a good path's length; a blind one may wander through most of the graph.
+        weight, guide = np.full((1, objectives), 1 / objectives), path.heuristic
+        appeal = (
+            np.ones(self.size) if guide is None else guide(weight[0]) if callable(guide) else guide.mean(0)
+        )
+        choice = np.maximum(appeal, 1e-30).astype(np.float32)[None]
+        greedy = path.walk(
+            Ants(choice, np.zeros(1, int), 1, weight, derive(0, 0, 1), float(guide is not None))
+        )
+        self.steps, self.options = max(greedy.shape[1] - 1, 1), self.size / path.size
 
     def construct(self, ants: Ants) -> Array:
         return self.path.walk(ants)

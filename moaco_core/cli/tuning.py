@@ -1,0 +1,88 @@
+"""`moaco tune`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from moaco_core.api import load
+from moaco_core.cli.options import search_options, worker_options
+from moaco_core.cli.report import align
+from moaco_core.errors import InputError
+from moaco_core.files.instances import parse_settings, read_instance_list
+from moaco_core.problem import Problem
+from moaco_core.registry import Registry
+
+DESIGN = ("algorithm", "settings", "only", "space", "cost", "time", "iterations", "evaluations", "target")
+
+
+@click.command()
+@click.argument("configurator")
+@click.argument("problem", required=False)
+@click.option("--instances", metavar="LIST", help="A text file of one instance a line, or a folder.")
+@click.option("--test-instances", metavar="LIST", help="Compare the result with the start on these.")
+@click.option("--budget", type=int, metavar="RUNS", help="How many runs the tuning may make.")
+@click.option("--out", metavar="DIR", help="Write best.toml, elites.csv and runs.csv here.")
+@click.option("-a", "--algorithm", metavar="START", help="The starting design.")
+@click.option(
+    "--only", metavar="KEY,...", help="Vary these keys, and those below them, alone.",
+    callback=lambda _, __, keys: [key.strip() for key in keys.split(",")] if keys else [],
+)  # fmt: skip
+@click.option("--space", metavar="FILE|NAME", help="The space to search, such as table-iv.")
+@click.option("--cost", metavar="NAME", help="value, hypervolume, epsilon, or time to --target.")
+@click.option("--scenario", metavar="FILE", help="Tune an outside program, as this scenario says.")
+@click.option(
+    "--option", "options", metavar="KEY=VALUE", multiple=True, help="Set a parameter of the configurator.",
+    callback=lambda _, __, words: parse_settings(words),
+)  # fmt: skip
+@search_options
+@worker_options
+@click.pass_obj
+def tune(
+    registry: Registry,
+    configurator: str,
+    problem: str | None,
+    instances: str | None,
+    test_instances: str | None,
+    scenario: str | None,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Design a better algorithm for your instances, or tune another program.
+
+    Keys given with --set stay fixed.
+    """
+    from moaco_core import tuning
+
+    maker, design = registry.get("configurator", configurator), {name: options.pop(name) for name in DESIGN}
+    if scenario:
+        if problem or instances or test_instances or any(design.values()):
+            raise InputError("a scenario names its own program, instances and parameters; drop the others")
+        if not hasattr(maker, "read_scenario"):
+            raise InputError(f"{configurator} reads no scenario files; irace and paramils do")
+        task = maker.read_scenario(Path(scenario))
+    elif problem and instances and options["out"]:
+
+        def problems(listed: str | None) -> list[Problem]:
+            return (
+                [load(problem, each, registry=registry) for each in read_instance_list(listed)]
+                if listed
+                else []
+            )
+
+        if Path(design["space"] or "").suffix.lower() not in ("", ".toml") and hasattr(maker, "read_space"):
+            design["space"] = maker.read_space(Path(design["space"]))
+        task = tuning.design_scenario(
+            problems(instances), test_problems=problems(test_instances), registry=registry, **design
+        )
+    else:
+        raise click.UsageError("give PROBLEM, --instances, --budget and --out; or --scenario")
+    tuned = tuning.tune(configurator, task, registry=registry, **options)
+    click.echo(f"The best after {tuned.runs} runs (seed {tuned.seed}):\n\n{tuned.text}")
+    if tuned.verdict:
+        steps = [[name, str(old), str(new), f"{cost:.6g}"] for name, old, new, cost in tuned.verdict.ablation]
+        click.echo(
+            f"{tuned.verdict}\n\n{align([['change', 'from', 'to', 'mean cost after it'], *steps], [3])}\n"
+        )
+    if options["out"]:
+        click.echo(f"Files are in {options['out']}: best.toml, elites.csv, runs.csv")

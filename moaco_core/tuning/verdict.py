@@ -1,0 +1,81 @@
+"""Does the tuned design beat the start on unseen instances, and which changes matter?"""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from moaco_core.arrays import Array
+from moaco_core.tuning.space import Configuration
+from moaco_core.tuning.tuner import Trial, Tuner
+
+PAIRS = 10
+"""Instances get several seeds until there are this many comparisons."""
+
+
+@attrs.frozen
+class Verdict:
+    wins: int
+    losses: int
+    ties: int
+    p_value: float
+    """Of the two-sided sign test."""
+    start_cost: float
+    best_cost: float
+    ablation: list[tuple[str, object, object, float]]
+    """A variable, its old and new value, and the mean cost once it and those above it have changed."""
+
+    def __str__(self) -> str:
+        if self.p_value >= 0.05:
+            conclusion = "is not shown to differ from"
+        else:
+            conclusion = "beats" if self.wins > self.losses else "is worse than"
+        return (
+            f"On the test instances the result {conclusion} the start: {self.wins} wins, {self.losses} losses, "
+            f"{self.ties} ties (sign test, p = {self.p_value:.2g}); mean cost {self.start_cost:.6g} to {self.best_cost:.6g}."
+        )
+
+
+def sign_test(wins: int, losses: int) -> float:
+    total = wins + losses
+    return min(1.0, 2 * sum(math.comb(total, k) for k in range(min(wins, losses) + 1)) / 2**total)
+
+
+def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:
+    """Changes are ranked by what undoing each alone loses, then made in that order."""
+    instances, space = tuner.scenario.test_instances, tuner.space
+    tester = tuner.child("test", 2**62, instances=instances)
+    count = len(instances) * math.ceil(PAIRS / len(instances))
+    seeds = tuner.rng.integers(2**31, size=count).tolist()
+
+    def costs(configurations: Sequence[Configuration]) -> Array:
+        trials = [
+            Trial(c, at % len(instances), seed) for c in configurations for at, seed in enumerate(seeds)
+        ]
+        return tester.costs(trials).reshape(len(configurations), count)
+
+    changes = [name for name in best if name in start and best[name] != start[name]]
+    undone = {name: space.complete({name: start[name]}, best, start) for name in changes}
+    undone = {name: configuration for name, configuration in undone.items() if space.allows(configuration)}
+    loss = dict(zip(undone, costs(list(undone.values())).mean(axis=1), strict=True))
+    changes.sort(key=lambda name: -loss.get(name, math.inf))
+    # What only the result has comes along with the change that makes it active.
+    path = [
+        space.complete({name: best[name] for name in changes[: at + 1]}, start, best)
+        for at in range(len(changes))
+    ]
+    valid = [configuration for configuration in path if space.allows(configuration)]
+    before, after, *steps = costs([start, best, *valid])
+    means = [float(steps[valid.index(step)].mean()) if step in valid else math.nan for step in path]
+    wins, losses = int((after < before).sum()), int((after > before).sum())
+    ablation = [(name, start[name], best[name], mean) for name, mean in zip(changes, means, strict=True)]
+    return Verdict(
+        wins,
+        losses,
+        count - wins - losses,
+        sign_test(wins, losses),
+        float(np.mean(before)),
+        float(np.mean(after)),
+        ablation,
+    )
