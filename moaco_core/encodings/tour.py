@@ -19,6 +19,10 @@ from moaco_core.kernels.streams import below, uniform
 if TYPE_CHECKING:
     from moaco_core.search.run import Run
 
+ABREAST = 4
+LOOK_UP = 1024
+"""Up to this size a table gives each edge's place in its list; beyond, the list is searched."""
+
 
 class Tour(Permutation):
     """The places in the order visited. The moves reverse a stretch or shift a place.
@@ -68,8 +72,18 @@ class _Edges(Graph):
             if count > 1000:
                 raise InputError("candidate lists may hold 1000 places at most; set candidates=20")
             self.near, costs = Nearby.of(run, tour.distances, count).by_rank(count)
-            self.distances, self.heuristic = tour.distances, _inverse(costs)
-        self.size, self.steps, self.options = self.near.size, n, self.near.shape[1] / 2
+            self.distances, eta = tour.distances, _inverse(costs)
+        count = self.near.shape[1]
+        self.ranks = np.full((n, n) if n <= LOOK_UP else (0, 0), -1, np.int16)
+        if n <= LOOK_UP:
+            np.put_along_axis(self.ranks, self.near, np.arange(count, dtype=np.int16), 1)
+        # The roulette works in fours. The place itself, never open, fills up its list.
+        filling = np.arange(n, dtype=np.uint32)[:, None].repeat(-count % 4, 1)
+        self.near = np.hstack([self.near, filling])
+        if tour.distances is not None:
+            eta = np.pad(eta, ((0, 0), (0, 0), (0, -count % 4)), constant_values=1)
+            self.heuristic = np.ascontiguousarray(eta.reshape(len(eta), self.near.size), np.float32)
+        self.size, self.steps, self.options = self.near.size, n, count / 2
         # numba types a plain tuple much faster than a named one.
         self.arrays = (self.near, *self.distances)
 
@@ -77,32 +91,47 @@ class _Edges(Graph):
         return _construct(*ants, *self.arrays)
 
     def components(self, solutions: Array) -> Array:
-        return _edges(solutions, self.near, self.symmetric)
+        return _edges(solutions, self.near, self.ranks, self.symmetric)
 
 
 def _inverse(costs: Array) -> Array:
-    """1 / distance as [objective, component]. A zero counts as a tenth of the least distance."""
+    """1 / distance as [objective, place, candidate]. A zero counts as a tenth of the least distance."""
     costs = costs - costs.min(axis=(0, 1), initial=0)
     least = costs[costs > 0].min(initial=np.inf)
     costs = np.maximum(costs, 0.1 * least if least < np.inf else 1)
     # A factor for each place changes no probability, and keeps high powers from underflowing.
-    eta = costs.min(axis=(1, 2), keepdims=True, initial=np.inf) / costs
-    return np.ascontiguousarray(eta.reshape(-1, costs.shape[2]).T, np.float32)
+    return np.moveaxis(costs.min(axis=(1, 2), keepdims=True, initial=np.inf) / costs, 2, 0)
 
 
 @inline
-def _draw(appeal: Array, near: Array, is_open: Array, sums: Array, stream: Array) -> int:
-    """An unvisited candidate by roulette, or -1. No branch depends on the data."""
-    total = np.float32(0)
-    for k in range(len(near)):
-        total += appeal[k] * is_open[near[k]]
-        sums[k] = total
-    if total <= 0:
-        return -1
-    draw, passed = np.float32(uniform(stream) * total * (1 - 2.0**-23)), np.uint32(0)
-    for k in range(len(near)):
-        passed = np.uint32(passed + (sums[k] <= draw))
-    return int(near[min(int(passed), len(near) - 1)])
+def _open_appeal(appeal: Array, near: Array, is_open: Array, k: Index) -> float:
+    return appeal[np.uint64(k)] * is_open[near[np.uint64(k)]]
+
+
+@inline
+def _draw(appeal: Array, near: Array, is_open: Array, sums: Array, chance: float) -> int:
+    """An unvisited candidate by roulette, or -1.
+
+    It picks a block of four, then one of the four. That shortens the chain of additions, and
+    no branch depends on the data.
+    """
+    total, blocks = np.float32(0), len(near) >> 2
+    for block in range(blocks):
+        k, sums[block] = 4 * block, total
+        pair = _open_appeal(appeal, near, is_open, k) + _open_appeal(appeal, near, is_open, k + 1)
+        total += pair + (
+            _open_appeal(appeal, near, is_open, k + 2) + _open_appeal(appeal, near, is_open, k + 3)
+        )
+    draw, block = np.float32(chance) * total, 0
+    for later in range(1, blocks):
+        block += sums[later] <= draw
+    k, draw = 4 * block, draw - sums[np.uint64(block)]
+    first = _open_appeal(appeal, near, is_open, k)
+    second = first + _open_appeal(appeal, near, is_open, k + 1)
+    third = second + _open_appeal(appeal, near, is_open, k + 2)
+    place = near[np.uint64(k + (first <= draw) + (second <= draw) + (third <= draw))]
+    # Rounding can tip a draw at the very end of a block onto a visited place.
+    return int(place) if is_open[place] else _greedy(appeal, near, is_open) if total else -1
 
 
 @inline
@@ -115,7 +144,7 @@ def _greedy(appeal: Array, near: Array, is_open: Array) -> int:
 
 
 @helper
-def _nearest_left(distances: Distances, weight: Array, place: int, left: Array) -> int:
+def _nearest_left(distances: Distances, weight: Array, place: Index, left: Array) -> int:
     best, least = 0, np.inf
     for other in left:
         cost = weighted_distance(distances, weight, place, int(other))
@@ -125,24 +154,34 @@ def _nearest_left(distances: Distances, weight: Array, place: int, left: Array) 
 
 @helper
 def _walk(
-    ants: Ants, ant: int, near: Array, distances: Distances, weight: Array, tour: Array, work: Any
+    ants: Ants, near: Array, distances: Distances, tours: Array, work: Any, first: int, last: int
 ) -> None:
-    """The unvisited places are packed in `left`, so a fall-back scans only those."""
-    is_open, sums, left, index = work
-    size, width, stream = len(tour), near.shape[1], ants.streams[ant : ant + 1]
-    for place in range(size):
-        is_open[place], left[place], index[place] = 1, place, place
-    place = below(stream, size)
-    for step in range(size):
-        at, remaining = np.uint64(place), np.uint64(size - step - 1)
-        tour[step], is_open[at] = place, 0
-        left[index[at]], index[left[remaining]] = left[remaining], index[at]
-        appeal = ants.choice[choice_row(ants, ant), place * width : (place + 1) * width]
-        if ants.q0 > 0 and uniform(stream) < ants.q0:
-            following = _greedy(appeal, near[at], is_open)
-        else:
-            following = _draw(appeal, near[at], is_open, sums, stream)
-        place = following if following >= 0 else _nearest_left(distances, weight, place, left[:remaining])
+    """Ants step in turn, so that the processor works on one while another waits for memory.
+
+    An ant's unvisited places are packed in `left`, so a fall-back scans only those.
+    """
+    is_open, sums, left, index, even = work
+    size, width = near.shape
+    for own in range(last - first):
+        for place in range(size):
+            is_open[own, place], left[own, place], index[own, place] = 1, place, place
+        tours[first + own, 0] = below(ants.streams[first + own : first + own + 1], size)
+    for step in range(size - 1):
+        remaining = np.uint64(size - step - 1)
+        for own in range(last - first):
+            ant = np.uint64(first + own)
+            at, stream = np.uint32(tours[ant, step]), ants.streams[ant:]
+            is_open[own, at], gap, moved = 0, index[own, at], left[own, remaining]
+            left[own, gap], index[own, moved] = moved, gap
+            appeal = ants.choice[np.uint64(choice_row(ants, ant)), np.uint64(at * width) :]
+            if ants.q0 > 0 and uniform(stream) < ants.q0:
+                place = _greedy(appeal, near[at], is_open[own])
+            else:
+                place = _draw(appeal, near[at], is_open[own], sums[own], uniform(stream))
+            if place < 0:
+                weight = ants.weights[ant] if len(distances.metrics) > 1 else even
+                place = _nearest_left(distances, weight, at, left[own, :remaining])
+            tours[ant, step + 1] = place
 
 
 @kernel
@@ -151,33 +190,40 @@ def _construct(
     near: Array, table: Array, coordinates: Array, metrics: Array,
 ) -> Array:  # fmt: skip
     ants, distances = Ants(choice, rows, layers, weights, streams, q0), Distances(table, coordinates, metrics)
-    size, one = len(near), np.ones(1)
-    tours = np.empty((len(rows), size), np.int32)
-    floats, places = np.empty((2, size), np.float32), np.empty((2, size), np.uint32)
-    for ant in range(len(tours)):
-        weight = weights[ant] if len(metrics) > 1 else one
-        _walk(ants, ant, near, distances, weight, tours[ant], (floats[0], floats[1], places[0], places[1]))
+    size, tours = len(near), np.empty((len(rows), len(near)), np.int32)
+    shape = (ABREAST, size)
+    floats, places = (
+        (np.empty(shape, np.float32), np.empty(shape, np.float32)),
+        (np.empty(shape, np.uint32), np.empty(shape, np.uint32)),
+    )
+    for first in range(0, len(tours), ABREAST):
+        work = (*floats, *places, np.full(1, 1.0))
+        _walk(ants, near, distances, tours, work, first, min(first + ABREAST, len(tours)))
     return tours
 
 
 @inline
-def _component(near: Array, a: Index, b: Index) -> int:
-    found = np.int32(-1)
-    for k in range(near.shape[1]):
-        found = max(found, np.int32(k) if near[a, k] == b else np.int32(-1))
+def _component(near: Array, ranks: Array, a: Index, b: Index) -> int:
+    found = -1
+    if len(ranks):
+        found = int(ranks[a, b])
+    else:
+        for k in range(near.shape[1]):
+            found = k if near[a, k] == b else found
     return a * near.shape[1] + found if found >= 0 else -1
 
 
 @kernel
-def _edges(tours: Array, near: Array, symmetric: bool) -> Array:
+def _edges(tours: Array, near: Array, ranks: Array, symmetric: bool) -> Array:
     size = tours.shape[1]
-    components = np.full((len(tours), 2 * size), -1, np.int32)
+    both_ways = symmetric and size > 2
+    components = np.empty((len(tours), size * (1 + both_ways)), np.int32)
     for row in range(len(tours)):
         for at in range(size):
             a, b = np.uint32(tours[row, at - 1]), np.uint32(tours[row, at])
-            components[row, at] = _component(near, a, b)
-            if symmetric and size > 2:
-                components[row, size + at] = _component(near, b, a)
+            components[row, at] = _component(near, ranks, a, b)
+            if both_ways:
+                components[row, size + at] = _component(near, ranks, b, a)
     return components
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.arrays import Array, Index
 from moaco_core.kernels.jit import inline
 from moaco_core.kernels.streams import uniform
 
@@ -21,11 +21,11 @@ class Ants(NamedTuple):
 
 
 @inline
-def choice_row(ants: Ants, ant: int) -> int:
+def choice_row(ants: Ants, ant: Index) -> int:
     """The row of `ants.choice` that this ant reads at its next step."""
     layer = 0
     if ants.layers > 1:
-        draw = uniform(ants.streams[ant : ant + 1]) - ants.weights[ant, 0]
+        draw = uniform(ants.streams[ant:]) - ants.weights[ant, 0]
         while draw >= 0 and layer < ants.layers - 1:
             layer += 1
             draw -= ants.weights[ant, layer]

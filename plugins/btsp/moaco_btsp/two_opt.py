@@ -52,6 +52,8 @@ def _swap_edges(ring: Ring, costs: Costs, a: Index) -> None:
                 break
             c = costs.near[a, k]
             d = beside(ring, c, forward)
+            if d == a:
+                continue
             other = cost(costs, c, d)
             if gain + other - cost(costs, b, d) > NOISE * (abs(radius) + abs(other)):
                 _reverse(ring, b if forward else c, c if forward else b)
@@ -60,11 +62,32 @@ def _swap_edges(ring: Ring, costs: Costs, a: Index) -> None:
                 return
 
 
+@inline
+def _wake_the_hopeful(ring: Ring, costs: Costs) -> None:
+    """Only a city with an edge longer than its shortest unused one can start an improvement.
+
+    One pass without branches finds them, where each look would be mispredicted.
+    """
+    order, near, awake, last = ring.order, costs.near, 0, min(costs.near.shape[1] - 1, 2)
+    before, city = order[-2], order[-1]
+    behind = cost(costs, before, city)
+    for after in order:
+        ahead = cost(costs, city, after)
+        used = (near[city, 0] == before) | (near[city, 0] == after)
+        both = used & ((near[city, min(last, 1)] == before) | (near[city, min(last, 1)] == after))
+        hopeful = costs.near_costs[city, np.uint64(min(used + both, last))] < max(behind, ahead)
+        ring.queue[np.uint64(awake)], ring.queued[city] = city, hopeful
+        awake += hopeful
+        before, city, behind = city, after, ahead
+    ring.queue[-1] = awake
+
+
 @kernel
 def two_opt(tours: Array, costs: Costs, halt: Array) -> None:
     ring = new_ring(tours.shape[1])
     for tour in tours:
         load(ring, tour)
+        _wake_the_hopeful(ring, costs)
         while ring.queue[-1] and not halt[0]:
             _swap_edges(ring, costs, next_awake(ring))
         copy(ring.order, tour)
