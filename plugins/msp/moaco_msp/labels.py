@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_core import Array
-from moaco_core.kernels import helper, inline, kernel
+from moaco_core.kernels import Index, helper, inline, kernel
 from moaco_msp.heap import ENTRY, pop, push
 
 OPEN, USED, FREE, FILLED = range(4)
@@ -77,7 +77,7 @@ def _rows_up_to(pool: Array, start: int, size: int, value: float) -> int:
 
 
 @inline
-def _dominated(labels: Labels, node: int, label: int) -> bool:
+def _dominated(labels: Labels, node: Index, label: int) -> bool:
     pool, values, start = labels.pool, labels.values, labels.blocks[node, START]
     for row in range(
         _rows_up_to(pool, start, labels.blocks[node, SIZE], values[label, 1]) - 1, start - 1, -1

@@ -7,8 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core import Array, InputError, Instance, Path, Problem, WeightedGraph, numeric, write_file
+from moaco_core import (
+    Array,
+    InputError,
+    Instance,
+    Path,
+    Problem,
+    Run,
+    State,
+    WeightedGraph,
+    numeric,
+    write_file,
+)
 from moaco_core.kernels import kernel
+from moaco_msp.bypasses import Bypasses
 from moaco_msp.distances import Distances
 from moaco_msp.writing import edge_list
 
@@ -84,6 +96,9 @@ class ShortestPath(Problem):
             raise InputError(f"a weight is {len(self.objectives)} numbers from 0 to 1e150")
         return self.encoding.from_arcs(self.distances.tree(weight, whole=False)[1][None])[0]
 
+    def neighbourhood(self, run: Run, state: State) -> Bypasses:
+        return Bypasses(self.encoding, self.costs)
+
     def weighted_graph(self) -> WeightedGraph:
         """An arc's weight is the sum of its costs, each relative to its objective's mean."""
         means = self.costs.mean(axis=0)
@@ -103,15 +118,14 @@ class ShortestPath(Problem):
         costs = np.column_stack([np.bincount(merged, column, len(pairs)) for column in self.costs[between].T])
         if source == target:  # A free loop keeps the node in the list of arcs.
             arcs, costs = np.vstack([arcs, [source, source]]), np.pad(costs, ((0, 1), (0, 0)))
-        names = self.encoding.labels
-        labels = [names[first] for first in firsts]
+        labels = [self.encoding.label(first) for first in firsts]
         return ShortestPath(
             arcs, costs, source, target, labels=labels, objectives=self.objectives, guide=self.guide
         )
 
     def save(self, folder: pathlib.Path) -> Instance:
         """Write the graph as a CSV edge list."""
-        names, file = self.encoding.labels, pathlib.Path(folder) / "arcs.csv"
+        names, file = [*map(self.encoding.label, range(self.size))], pathlib.Path(folder) / "arcs.csv"
         costs = self.costs.astype(np.int64) if self.whole else self.costs
         write_file(file, edge_list(names, self.arcs, self.objectives, costs))
         options: dict[str, object] = {"source": names[self.source], "target": names[self.target]}
