@@ -43,6 +43,7 @@ from moaco_core.protocols import (
 from moaco_core.registry import Registry
 from moaco_core.results.folder import read_result, write_file, write_result
 from moaco_core.results.result import Result
+from moaco_core.scaffold import new_plugin
 from moaco_core.search.archive import Archive, Unbounded
 from moaco_core.search.batch import Batch
 from moaco_core.search.run import Run
@@ -101,6 +102,7 @@ __all__ = [
     "hookimpl",
     "load",
     "log",
+    "new_plugin",
     "numeric",
     "parameter",
     "quote",

@@ -58,7 +58,7 @@ def moaco_executors() -> list[type]:
 
 @hookimpl
 def moaco_commands() -> list[Any]:
-    from moaco_core.cli import catalogue, solving, tuning
+    from moaco_core.cli import catalogue, scaffold, solving, tuning
 
     return [
         solving.run,
@@ -68,4 +68,5 @@ def moaco_commands() -> list[Any]:
         catalogue.list_,
         catalogue.show,
         catalogue.plugins,
+        scaffold.new_plugin,
     ]

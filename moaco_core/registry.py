@@ -1,12 +1,10 @@
 """Everything that the core and its plugins offer, by kind and name."""
 
 import importlib.metadata
-import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import attrs
@@ -16,6 +14,7 @@ from moaco_core import hooks
 from moaco_core.design.algorithm import Algorithm, read_algorithm
 from moaco_core.errors import InputError, unknown
 from moaco_core.files.text import read_text
+from moaco_core.scripts import PREFIX, Script, add_implied_hooks
 
 SLOTS = ("init", "exact", "search", "finish", "weights", "aggregation", "selection", "update")
 HOOKS = {
@@ -70,7 +69,11 @@ class Registry:
         self.extras.append(plugin)
         module = plugin.load() if isinstance(plugin, Script) else plugin
         name = getattr(module, "__name__", type(module).__name__)
-        self._register(module, Plugin(name.removeprefix("_moaco_script_")))
+        self._register(module, Plugin(name.removeprefix(PREFIX)))
+
+    def name_of(self, module: Any) -> str:
+        """The name under which a plugin's module is registered."""
+        return self._manager.get_name(module) or ""
 
     def names(self, kind: str) -> list[str]:
         return sorted(self._claims(kind))
@@ -117,8 +120,8 @@ class Registry:
         if isinstance(given, Algorithm):
             return given
         if isinstance(given, Mapping):
-            settings = {key: value for key, value in given.items() if key != "extends"}
-            return Algorithm(settings, extends=given.get("extends", ""))
+            about = {key: given[key] for key in ("name", "extends") if key in given}
+            return Algorithm({key: value for key, value in given.items() if key not in about}, **about)
         if not isinstance(given, str) or given.lower().endswith((".toml", ".toml.gz")):
             return read_algorithm(folder / given)
         return self.get("algorithm", given)
@@ -137,6 +140,8 @@ class Registry:
                 raise InputError(f"{plugin.name}: " + unknown("hook", name, set(HOOKS.values())))
             if not marked and name in HOOKS.values():
                 raise InputError(f"{plugin.name}: {name} lacks the decorator @moaco_core.hookimpl")
+        if not set(HOOKS.values()) & set(dir(module)):
+            add_implied_hooks(module)
         plugin.name = self._unused(plugin.name)
         if not self._manager.is_registered(module):
             self._manager.register(module, plugin.name)
@@ -175,31 +180,3 @@ def _unpack(kind: str, items: Iterable[Any]) -> Iterator[tuple[str, Any]]:
             if its_kind not in SLOTS:
                 raise InputError(f"{item.name}: " + unknown("kind", its_kind, SLOTS))
             yield its_kind, item
-
-
-@attrs.frozen
-class Script:
-    """A plugin in one Python file. It carries its source, so workers need not see the file."""
-
-    path: Path
-    source: str = attrs.field(repr=False)
-
-    def load(self) -> ModuleType:
-        name = "_moaco_script_" + self.path.stem.replace(".", "_")
-        if getattr(sys.modules.get(name), "_script", None) != self:
-            module = sys.modules[name] = ModuleType(name)
-            module.__file__ = str(self.path)
-            try:
-                exec(compile(self.source, self.path, "exec"), vars(module))
-            except Exception as error:
-                raise InputError(f"{type(error).__name__}: {error}", self.path, self._line(error)) from None
-            vars(module)["_script"] = self
-        return sys.modules[name]
-
-    def _line(self, error: Exception) -> int | None:
-        line, frame = getattr(error, "lineno", None), error.__traceback__
-        while frame:
-            if frame.tb_frame.f_code.co_filename == str(self.path):
-                line = frame.tb_lineno
-            frame = frame.tb_next
-        return line
