@@ -4,6 +4,7 @@ from moaco_core.api import choose_algorithm
 from moaco_core.cli.options import search_options, worker_options
 from moaco_core.experiments.jobs import Job, Parcel, check_algorithm
 from moaco_core.experiments.workers import Executor, Workers
+from moaco_core.problem import check_problem
 from moaco_core.results.checkpoint import fingerprint
 from moaco_core.results.folder import claim
 from moaco_core.search.budget import Budget
@@ -15,6 +16,7 @@ __all__ = [
     "Parcel",
     "Workers",
     "check_algorithm",
+    "check_problem",
     "choose_algorithm",
     "claim",
     "fingerprint",

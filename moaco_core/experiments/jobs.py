@@ -1,7 +1,9 @@
 """A run as something to send to a worker."""
 
+import contextlib
 import functools
 import pickle
+import traceback
 from typing import Any
 
 import attrs
@@ -11,7 +13,7 @@ from moaco_core.design.resolution import resolve
 from moaco_core.errors import InputError
 from moaco_core.problem import Problem
 from moaco_core.registry import Registry
-from moaco_core.results.result import Result
+from moaco_core.results.result import Result, gather
 from moaco_core.search.budget import Budget
 from moaco_core.search.session import Session
 
@@ -47,7 +49,10 @@ class Parcel:
 
 @attrs.frozen
 class Job:
-    """A task for `Workers`: one run. Its result comes back without the problem; see `attach`."""
+    """A task for `Workers`: one run. Its result comes back without the problem; see `attach`.
+
+    An exception from midway carries the front so far as its `result`.
+    """
 
     problem: Parcel
     algorithm: Algorithm
@@ -59,7 +64,15 @@ class Job:
         session = Session(
             self.problem.value, self.algorithm, registry, self.budget, self.seed, keep_history=self.history
         )
-        result = session.solve(resume=False)
+        try:
+            result = session.solve(resume=False)
+        except Exception as error:
+            error.add_note("".join(traceback.format_tb(error.__traceback__)))  # Pickling drops it.
+            with contextlib.suppress(Exception):
+                if len(session.run.archive):
+                    partial = gather(session.run, self.algorithm.name, session.run.clock(), [])
+                    vars(error)["result"] = attrs.evolve(partial, problem=Problem())
+            raise
         if result.stopped in ("interrupted", "terminated"):
             raise KeyboardInterrupt(result.stopped)
         return attrs.evolve(result, problem=Problem())

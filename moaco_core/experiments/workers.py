@@ -66,7 +66,14 @@ def _registry(extras: bytes) -> Registry:
 
 def _perform(extras: bytes, task: bytes) -> Any:
     registry = _registry(extras)  # First, for the task may refer to a plugin's script.
-    return pickle.loads(task)(registry)
+    try:
+        return pickle.loads(task)(registry)
+    except Exception as error:
+        try:
+            pickle.loads(pickle.dumps(error))
+        except Exception:  # It could not travel home, and would break the pool on arrival.
+            raise RuntimeError(f"{type(error).__name__}: {error}") from None
+        raise
 
 
 class Workers:

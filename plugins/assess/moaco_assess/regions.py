@@ -1,0 +1,45 @@
+"""Where along a two-objective front one algorithm attains more than another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_assess.indicators import Scores
+from moaco_assess.significance import holm, rank_sum
+from moaco_core import Array
+
+PLACES = (
+    "at the best {0}",
+    "towards the best {0}",
+    "in the middle",
+    "towards the best {1}",
+    "at the best {1}",
+)
+
+
+class Region(NamedTuple):
+    place: str
+    effect: float
+    corrected: float
+    winner: str
+
+
+def regions(scores: Scores, first: str, second: str, alpha: float) -> list[Region]:
+    case = scores.case
+    if case.dimension != 2 or len(scores.reference) < 2 or not (case.rows(first) and case.rows(second)):
+        return []
+    ours, theirs = (np.array([_reach(scores, row) for row in case.rows(name)]) for name in (first, second))
+    outcomes = [rank_sum(a, b) for a, b in zip(ours.T, theirs.T, strict=True)]
+    found = []
+    for place, outcome, p in zip(PLACES, outcomes, holm([each.p for each in outcomes]), strict=True):
+        winner = "" if p > alpha else first if outcome.effect > 0.5 else second
+        found.append(Region(place.format(*case.subject.objectives), outcome.effect, p, winner))
+    return found
+
+
+def _reach(scores: Scores, row: int) -> Array:
+    """A run's two ends, and between them where its attainment surface cuts three diagonals."""
+    points, ends = scores.scaled(scores.costs[row]), scores.scaled(scores.reference[[0, -1]])
+    offsets = np.linspace(*(ends[:, 0] - ends[:, 1]), len(PLACES))[1:-1]
+    cuts = np.maximum(points[:, :1] - offsets, points[:, 1:])
+    return np.column_stack([points[:, 0], cuts, points[:, 1]]).min(axis=0, initial=np.inf)
