@@ -61,20 +61,15 @@ def tune(
         if not hasattr(maker, "read_scenario"):
             raise InputError(f"{configurator} reads no scenario files; irace and paramils do")
         task = maker.read_scenario(Path(scenario))
-    elif problem and instances and options["out"]:
-
-        def problems(listed: str | None) -> list[Problem]:
-            return (
-                [load(problem, each, registry=registry) for each in read_instance_list(listed)]
-                if listed
-                else []
-            )
-
-        if Path(design["space"] or "").suffix.lower() not in ("", ".toml") and hasattr(maker, "read_space"):
+    elif problem and options["out"]:
+        if not instances and getattr(registry.get("problem", problem), "needs_files", True):
+            raise click.UsageError(f"give --instances: a text file of one {problem} instance a line")
+        training = _problems(problem, instances, registry) or [load(problem, registry=registry)]
+        tests = _problems(problem, test_instances, registry)
+        suffixes = Path((design["space"] or "").lower()).suffixes
+        if suffixes and not {".toml", ".pcs"} & set(suffixes) and hasattr(maker, "read_space"):
             design["space"] = maker.read_space(Path(design["space"]))
-        task = tuning.design_scenario(
-            problems(instances), test_problems=problems(test_instances), registry=registry, **design
-        )
+        task = tuning.design_scenario(training, test_problems=tests, registry=registry, **design)
     else:
         raise click.UsageError("give PROBLEM, --instances, --budget and --out; or --scenario")
     tuned = tuning.tune(configurator, task, registry=registry, **options)
@@ -84,5 +79,11 @@ def tune(
         click.echo(
             f"{tuned.verdict}\n\n{align([['change', 'from', 'to', 'mean cost after it'], *steps], [3])}\n"
         )
-    if options["out"]:
-        click.echo(f"Files are in {options['out']}: best.toml, elites.csv, runs.csv")
+    if out := options["out"] or task.out:
+        click.echo(
+            f"Files are in {out}: best.toml, elites.csv, runs.csv{', ablation.csv' * bool(tuned.verdict)}"
+        )
+
+
+def _problems(name: str, listed: str | None, registry: Registry) -> list[Problem]:
+    return [load(name, each, registry=registry) for each in (read_instance_list(listed) if listed else ())]

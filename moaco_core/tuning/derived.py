@@ -27,7 +27,15 @@ class Derivation:
 
     def variables(self) -> list[Variable]:
         keys = resolve(self.start, self.problems[0], self.registry).keys
-        return list(self._walk(Design, "", "", None, keys))
+        found = list(self._walk(Design, "", "", None, keys))
+        # A phase's share of the budget counts only if another phase follows.
+        chosen = any(variable.name == "finish" for variable in found)
+        idle = {"finish.share", *["share"] * (not chosen and keys["finish"] == "none")} - set(self.only)
+        return [
+            _before_finish(variable) if chosen and variable.switch == "share" else variable
+            for variable in found
+            if variable.switch not in idle
+        ]
 
     def _varies(self, key: str, declared: Parameter, inside_varied: bool) -> bool:
         if key in self.pinned or any(_below(pin, key) for pin in self.pinned):
@@ -45,7 +53,7 @@ class Derivation:
         gate: tuple[str, str] | None,
         keys: dict[str, Any] | None,
     ) -> Iterator[Variable]:
-        """`gate` is the variable and value that choose this component; `keys` are the start's, if it has it."""
+        """`gate` is the variable and value that choose this component; `keys` are the start's, if any."""
         siblings: dict[str, Variable] = {}
         constants: dict[str, Any] = {"m": len(self.problems[0].objectives)}
         for name, declared in parameters(component).items():
@@ -58,7 +66,7 @@ class Derivation:
             variable = None
             inside = any(_below(key, own) for own in self.only)
             if self._varies(key, declared, inside):
-                variable = self._variable(key + suffix, declared, given, written)
+                variable = self._variable(key + suffix, declared, given, written, keys is not None)
             if (
                 declared.when
                 and not names_in(declared.when) & set(siblings)
@@ -81,7 +89,10 @@ class Derivation:
                         part, prefix_of(key), suffix + f"[{option}]" * (own is None), inner, own
                     )
 
-    def _variable(self, name: str, declared: Parameter, given: Any, written: Any) -> Variable | None:
+    def _variable(
+        self, name: str, declared: Parameter, given: Any, written: Any, started: bool
+    ) -> Variable | None:
+        """A declared range grows to hold a value only if the start has that value."""
         tune = declared.tune
         if declared.kind:
             options = ["none"] * (declared.default == "none") + [
@@ -92,10 +103,9 @@ class Derivation:
             plain = Variable(name, "categorical", tuple(dict.fromkeys(options)) or (given,))
             return widened(plain, given) if given in options else plain
         if isinstance(tune, list):
-            return widened(
-                Variable(name, "ordinal", tune),
-                written if written in tune or isinstance(given, str) else given,
-            )
+            plain = Variable(name, "ordinal", tune)
+            value = written if written in tune or isinstance(given, str) else given
+            return widened(plain, value) if started or value in tune else plain
         if declared.choices or declared.type is bool:
             return widened(Variable(name, "categorical", declared.choices or (False, True)), given)
         low, high = tune or (declared.low, declared.high)
@@ -104,7 +114,16 @@ class Derivation:
                 raise InputError(f"{name} declares no range to tune; give it one with --space")
             return None
         plain = Variable(name, "integer" if declared.type is int else "real", (), low, high, declared.log)
-        return widened(plain, given) if isinstance(given, int | float) else plain
+        if not isinstance(given, int | float):
+            return plain
+        return widened(plain, given if started else plain.clip(given, {}))
+
+
+def _before_finish(variable: Variable) -> Variable:
+    def condition(configuration: Configuration) -> bool:
+        return configuration.get("finish") != "none" and variable.active(configuration)
+
+    return attrs.evolve(variable, condition=condition, parents=(*variable.parents, "finish"))
 
 
 def _below(key: str, slot: str) -> bool:

@@ -1,5 +1,6 @@
 """Algorithms for a problem as a target: configurations become settings of a starting design."""
 
+import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,12 +19,14 @@ from moaco_core.problem import Problem, check_problem
 from moaco_core.registry import Registry
 from moaco_core.results.checkpoint import fingerprint
 from moaco_core.search.budget import Budget
+from moaco_core.tuning.conditions import as_number
 from moaco_core.tuning.derived import Derivation
 from moaco_core.tuning.journal import Outcome
+from moaco_core.tuning.pcs import read_pcs
+from moaco_core.tuning.scenario import Scenario, Trial
 from moaco_core.tuning.scores import COSTS
 from moaco_core.tuning.space import Configuration, Space, Variable, widened
 from moaco_core.tuning.space_file import read_space_file
-from moaco_core.tuning.tuner import Scenario, Trial
 
 TIMEOUT_PENALTY = 10
 """Under the cost "time", a run that misses its target costs this many times its limit."""
@@ -39,8 +42,10 @@ class DesignTarget:
     timed: bool
 
     def algorithm(self, configuration: Configuration) -> Algorithm:
-        named = {name: value for name, value in configuration.items() if not name.startswith("_")}
-        changes = {self.keys[name]: value for name, value in named.items() if self.origin.get(name) != value}
+        named = {name: _plain(value) for name, value in configuration.items() if not name.startswith("_")}
+        changes = {
+            self.keys[name]: named[name] for name in named if self.origin.get(name) != configuration[name]
+        }
         changed = self.start.changed(changes)
         # A change of component has dropped the start's settings below it.
         lost = self.start.settings.keys() - changed.settings.keys()
@@ -54,7 +59,8 @@ class DesignTarget:
 
     def task(self, trial: Trial, instance: Parcel) -> Task:
         budget = self.budget if trial.cap is None else attrs.evolve(self.budget, time=trial.cap)
-        return _Attempt(Job(instance, self.algorithm(trial.configuration), budget, trial.seed), self.timed)
+        penalty = TIMEOUT_PENALTY * (self.budget.time or 0) * self.timed
+        return _Attempt(Job(instance, self.algorithm(trial.configuration), budget, trial.seed), penalty)
 
     def describe(self, configuration: Configuration) -> str:
         return self.algorithm(configuration).to_toml()
@@ -63,7 +69,8 @@ class DesignTarget:
 @attrs.frozen
 class _Attempt:
     job: Job
-    timed: bool
+    penalty: float
+    """The cost of missing the target, if the cost is time."""
 
     def __call__(self, registry: Registry) -> Outcome:
         try:
@@ -72,11 +79,8 @@ class _Attempt:
             return Outcome(
                 math.inf, note=f"a run failed, and its design is rejected: {type(error).__name__}: {error}"
             )
-        if self.timed:
-            missed = result.stopped != "target"
-            return Outcome(
-                TIMEOUT_PENALTY * (self.job.budget.time or 0) if missed else result.seconds, result.seconds
-            )
+        if self.penalty:
+            return Outcome(result.seconds if result.stopped == "target" else self.penalty, result.seconds)
         costs = np.multiply(result.points, self.job.problem.value.signs, dtype=float)
         return Outcome(seconds=result.seconds, front=costs, violation=result.violation)
 
@@ -95,7 +99,7 @@ def design_scenario(
 ) -> Scenario:
     """The tuning of an algorithm for these instances. `limits` are `solve`'s budgets for a run.
 
-    The space is `space` (an object, a TOML file or a shipped name), or else all that the
+    The space is `space` (an object, a TOML or .pcs file, or a shipped name), or else all that the
     installed components offer. `settings` hold keys fixed, and `only` names those that vary.
     """
     registry, pinned, everyone = registry or Registry(), flatten(settings or {}), [*problems, *test_problems]
@@ -106,7 +110,9 @@ def design_scenario(
     budget = Budget(**limits).or_default()
     measure = _measure(cost, {len(problem.objectives) for problem in everyone}, budget)
     fixed: dict[str, Any] = {}
-    if isinstance(space, str | Path):
+    if isinstance(space, str | Path) and ".pcs" in Path(space).name.lower():
+        space = read_pcs(space)
+    elif isinstance(space, str | Path):
         space, fixed = read_space_file(space)
     start = choose_algorithm(problems[0], algorithm, fixed, registry).changed(pinned)
     keys, *_ = [resolve(start, problem, registry).keys for problem in everyone]
@@ -135,9 +141,19 @@ def design_scenario(
     for key in sorted({switches[name] for name in origin if not name.startswith("_")} - set(keys)):
         raise InputError(unknown("key", key, keys))
     inputs = {"instances": [fingerprint(problem) for problem in problems], "start": start.settings}
-    inputs |= {"limits": attrs.asdict(budget), "cost": measure}
+    inputs |= {"limits": attrs.asdict(budget)}
     space = Space(space.variables, [*space.forbidden, cannot_work])
-    return Scenario(space, target, problems, [origin], test_problems, measure, budget.time, inputs)
+    tested = hashlib.sha256(repr([*map(fingerprint, test_problems)]).encode()).hexdigest()[:16]
+    return Scenario(space, target, problems, [origin], test_problems, measure, budget.time, inputs, tested)
+
+
+def _plain(value: Any) -> Any:
+    """Other tuners' files hold every listed value as text."""
+    if not isinstance(value, str):
+        return value
+    if (number := as_number(value)) is None:
+        return {"true": True, "false": False}.get(value.lower(), value)
+    return int(number) if value.lstrip("+-").isdigit() else number
 
 
 def _measure(cost: str | None, objectives: set[int], budget: Budget) -> str:
@@ -159,7 +175,8 @@ def _fitted(
     if key not in keys:
         return variable
     written = start.settings.get(key, keys[key])
-    value = written if written in variable.values else keys[key]
+    levels = {_plain(level): level for level in variable.values}
+    value = levels.get(written, levels.get(keys[key], keys[key]))
     if key in pinned or (only and not any(key == own or key.startswith(f"{own}.") for own in only)):
         return attrs.evolve(variable, type="categorical", values=[value], default=value)
     if variable.condition and variable.numeric and any(parent.startswith("_") for parent in variable.parents):

@@ -31,12 +31,12 @@ class Journal:
     """The first line holds the format and the inputs. Without a path it lives in memory."""
 
     def __init__(self, path: Path | None, inputs: dict[str, Any], resume: bool) -> None:
-        self.path, self.inputs = path, json.loads(json.dumps(inputs))
+        self.path, self.inputs = path, json.loads(json.dumps(inputs, default=str))
         self.outcomes: dict[str, Outcome] = {}
         if path and resume and path.exists():
             self._load(path)
         elif path:
-            write_file(path, json.dumps({"format": FORMAT, "inputs": inputs}) + "\n")
+            write_file(path, json.dumps({"format": FORMAT, "inputs": self.inputs}) + "\n")
 
     @staticmethod
     def inputs_in(path: Path) -> dict[str, Any]:
@@ -75,7 +75,8 @@ class Journal:
                 key, cost, front = record.pop("run"), float(record.pop("cost")), record.pop("front")
                 if front is not None:
                     front = np.frombuffer(base64.b64decode(front[1]), "<f8").reshape(-1, front[0])
-                self.outcomes[key] = Outcome(cost, front=front, **record)
+                seconds, violation = float(record["seconds"]), float(record["violation"])
+                self.outcomes[key] = Outcome(cost, seconds, front, violation)
             except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
                 raise InputError("this record is damaged; delete the line", path, number) from None
         with path.open("r+b") as file:  # A kill may have left half a record.

@@ -10,19 +10,21 @@ from typing import Any
 import attrs
 
 from moaco_core.api import SEED
-from moaco_core.design.parameters import Parameter, configure
-from moaco_core.errors import InputError
+from moaco_core.design.parameters import Parameter, configure, parameters
+from moaco_core.errors import InputError, unknown
 from moaco_core.experiments.workers import Workers
-from moaco_core.files.tables import format_csv
 from moaco_core.registry import Registry
-from moaco_core.results.folder import claim, write_file
+from moaco_core.results.folder import claim
 from moaco_core.tuning.journal import Journal
-from moaco_core.tuning.space import Configuration, Space
-from moaco_core.tuning.tuner import Scenario, Tuner
+from moaco_core.tuning.outputs import RESULTS, write_results
+from moaco_core.tuning.scenario import Scenario
+from moaco_core.tuning.scores import COSTS
+from moaco_core.tuning.space import Configuration
+from moaco_core.tuning.tuner import Record, Tuner
 from moaco_core.tuning.verdict import Verdict, judge
 
 JOURNAL = "journal.jsonl"
-FILES = (JOURNAL, "best.toml", "elites.csv", "runs.csv", "ablation.csv")
+BUDGET = Parameter(1, "", low=1, type=int)
 
 
 @attrs.frozen
@@ -36,6 +38,8 @@ class Tuned:
     """What the target spent in those runs."""
     seed: int
     verdict: Verdict | None
+    records: list[Record] = attrs.field(repr=False, eq=False)
+    """The rows of runs.csv."""
 
     @property
     def best(self) -> Configuration:
@@ -58,86 +62,90 @@ def tune(
     registry: Registry | None = None,
 ) -> Tuned:
     """Search the scenario's space with at most `budget` runs. The arguments are those of `moaco tune`."""
-    registry = registry or Registry()
-    chosen = configure(
-        registry.get("configurator", configurator),
-        scenario.options | dict(options or {}),
-        f"option of {configurator}",
-    )
+    registry, scenario, out = registry or Registry(), _checked(scenario), out or scenario.out
+    chosen = _configured(registry, configurator, scenario.options | dict(options or {}))
     if (budget := scenario.budget if budget is None else budget) is None:
         raise InputError("give the number of runs with --budget")
-    budget, seed = (
-        Parameter(1, "", low=1, type=int).convert(budget, "budget"),
-        SEED.convert(scenario.seed if seed is None else seed, "seed"),
-    )
-    if not scenario.instances:
-        raise InputError("give at least one instance to tune on")
+    budget = BUDGET.convert(budget, "budget")
+    seed = SEED.convert(scenario.seed if seed is None else seed, "seed")
     if resume and (force or out is None):
         raise InputError("--resume needs --out, and cannot go with --force")
     with contextlib.ExitStack() as stack:
-        folder = None if out is None else stack.enter_context(claim(out, FILES, reuse=resume or force))
+        folder = stack.enter_context(claim(out, (JOURNAL, *RESULTS), reuse=resume or force)) if out else None
         path = folder and folder / JOURNAL
-        if seed is None:
-            seed = (
-                Journal.inputs_in(path).get("seed")
-                if path and resume and path.exists()
-                else secrets.randbits(32)
-            )
-        workers = stack.enter_context(Workers(registry, jobs, executor, scheduler))
-        inputs = {
-            "configurator": repr(chosen),
-            "seed": seed,
-            "space": _outline(scenario.space),
-            **scenario.inputs,
-        }
+        if seed is None and path and resume and path.exists():
+            seed = SEED.convert(Journal.inputs_in(path).get("seed"), "the journal's seed")
+        seed = secrets.randbits(32) if seed is None else seed
+        workers = stack.enter_context(
+            Workers(registry, scenario.jobs if jobs == 1 else jobs, executor, scheduler)
+        )
+        if folder and force:
+            for name in RESULTS:
+                (folder / name).unlink(missing_ok=True)
+        inputs = {"configurator": repr(chosen), "seed": seed, **_outline(scenario), **scenario.inputs}
         tuner = Tuner(scenario, budget, seed, workers, Journal(path, inputs, resume))
-        elites = chosen.tune(tuner)
-        if not elites:
-            raise InputError("every configuration was rejected; check the target with one run by hand")
-        seconds = sum(outcome.seconds for _, _, outcome, _ in tuner.records())
-        tuned = Tuned(elites, scenario.target.describe(elites[0]), tuner.used, seconds, seed, None)
-        if folder:  # Before the test, which may take long.
-            _write(tuned, tuner, folder)
+        elites = _search(chosen, tuner, folder)
+        runs, seconds, verdict = tuner.used, tuner.seconds, None
         if scenario.test_instances:
-            start = scenario.start[0] if scenario.start else scenario.space.complete()
-            tuned = attrs.evolve(tuned, verdict=judge(tuner, start, tuned.best))
-            if folder:
-                _write(tuned, tuner, folder)
-    return tuned
+            verdict = judge(
+                tuner, scenario.start[0] if scenario.start else scenario.space.central(), elites[0]
+            )
+            write_results(folder, tuner, elites, verdict)
+    return Tuned(elites, scenario.target.describe(elites[0]), runs, seconds, seed, verdict, tuner.records())
 
 
-def _outline(space: Space) -> list[Any]:
-    return [
+def _search(configurator: Any, tuner: Tuner, folder: Path | None) -> list[Configuration]:
+    try:
+        elites = configurator.tune(tuner)
+    except BaseException:
+        if tuner.leaders:
+            with contextlib.suppress(OSError):
+                write_results(folder, tuner, tuner.leaders, None)
+        raise
+    if not elites:
+        raise InputError("every configuration that ran was rejected; check the target with one run by hand")
+    write_results(folder, tuner, elites, None)
+    return elites
+
+
+def _configured(registry: Registry, name: str, options: dict[str, Any], depth: int = 0) -> Any:
+    """A configurator, whose slots are filled from options such as inner=irace and inner.mu=3."""
+    maker, inner = registry.get("configurator", name), {}
+    for key, declared in parameters(maker).items():
+        if declared.kind:
+            if depth > 8:
+                raise InputError(f"{name} holds itself; name another configurator with --option {key}=NAME")
+            held = str(options.pop(key, declared.default))
+            if held == declared.default and held not in registry.names("configurator"):
+                cure = f"install it, or name another configurator with --option {key}=NAME"
+                raise InputError(f"{name} needs moaco-{held}, which is not installed; {cure}")
+            own = {k.partition(".")[2]: options.pop(k) for k in list(options) if k.startswith(f"{key}.")}
+            usual = getattr(maker, "inner_options", {}).get(held, {})
+            inner[key] = _configured(registry, held, usual | own, depth + 1)
+    plain = configure(maker, options, f"option of {name}")
+    return attrs.evolve(plain, **inner) if inner else plain
+
+
+def _checked(scenario: Scenario) -> Scenario:
+    """The scenario, with what its starting configurations leave out filled in."""
+    space = scenario.space
+    if not len(scenario.instances):
+        raise InputError("give at least one instance to tune on")
+    if scenario.measure not in COSTS:
+        raise InputError(unknown("cost", scenario.measure, COSTS))
+    starts = [space.complete(given) for given in scenario.start]
+    for given, start in zip(scenario.start, starts, strict=True):
+        for name in sorted(given.keys() - space.named.keys()):
+            raise InputError(unknown("parameter", name, space.named))
+        if any(start.get(name, value) != value for name, value in given.items()) or not space.allows(start):
+            raise InputError(f"the start {given} is forbidden or outside the space; change one of them")
+    return attrs.evolve(scenario, start=starts, test_instances=list(scenario.test_instances))
+
+
+def _outline(scenario: Scenario) -> dict[str, Any]:
+    variables = [
         [v.name, v.type, v.values, v.log, *("" if callable(end) else end for end in (v.low, v.high))]
-        for v in space.variables
+        for v in scenario.space.variables
     ]
-
-
-def _write(tuned: Tuned, tuner: Tuner, folder: Path) -> None:
-    names = list(tuner.space.named)
-
-    def cells(configuration: Configuration) -> list[Any]:
-        return [configuration.get(name, "") for name in names]
-
-    runs = [
-        [
-            label or "tuning",
-            trial.instance + 1,
-            trial.seed,
-            cost,
-            round(outcome.seconds, 6),
-            *cells(trial.configuration),
-        ]
-        for label, trial, outcome, cost in tuner.records()
-    ]
-    write_file(
-        folder / "runs.csv", format_csv([["stage", "instance", "seed", "cost", "seconds", *names], *runs])
-    )
-    elites = [[rank, *cells(elite)] for rank, elite in enumerate(tuned.elites, 1)]
-    write_file(folder / "elites.csv", format_csv([["rank", *names], *elites]))
-    write_file(folder / "best.toml", tuned.text)
-    if tuned.verdict:
-        steps = [("(start)", "", "", tuned.verdict.start_cost), *tuned.verdict.ablation]
-        write_file(folder / "ablation.csv", format_csv([("change", "from", "to", "mean cost"), *steps]))
-    else:
-        (folder / "ablation.csv").unlink(missing_ok=True)
+    plain = [each if isinstance(each, str | int | float | PathLike) else "" for each in scenario.instances]
+    return {"space": variables, "start": scenario.start, "instances": plain, "cost": scenario.measure}

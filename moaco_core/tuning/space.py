@@ -19,11 +19,15 @@ TYPES = ("real", "integer", "ordinal", "categorical")
 ATTEMPTS = 1000
 
 
+def _tuple(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items)
+
+
 @attrs.frozen
 class Variable:
     name: str
     type: str
-    values: tuple[Any, ...] = attrs.field(default=(), converter=tuple)
+    values: tuple[Any, ...] = attrs.field(default=(), converter=_tuple)
     """The levels of an ordinal or categorical variable."""
     low: Bound = 0.0
     """Bounds are inclusive. One that is a function returns None to make the variable inactive."""
@@ -31,7 +35,7 @@ class Variable:
     log: bool = False
     digits: int = 4
     condition: Test | None = None
-    parents: tuple[str, ...] = attrs.field(default=(), converter=tuple)
+    parents: tuple[str, ...] = attrs.field(default=(), converter=_tuple)
     """The variables that its condition and bounds read."""
     default: Any = None
     switch: str = ""
@@ -94,7 +98,9 @@ class Variable:
         if not self.numeric:
             return value in self.values
         low, high = self.bounds(configuration)
-        return isinstance(value, int | float) and low <= value <= high
+        return (
+            isinstance(value, int | float) and low <= value <= high and (self.type == "real" or not value % 1)
+        )
 
     def _span(self, configuration: Configuration) -> tuple[float, float]:
         low, high = self.bounds(configuration)
@@ -103,9 +109,16 @@ class Variable:
 
 
 class Space:
-    """Variables, and tests that each rule out some configurations."""
+    """Variables, and tests that each rule out some configurations. A `pool` rules out all but its own."""
 
-    def __init__(self, variables: Iterable[Variable], forbidden: Iterable[Test] = ()) -> None:
+    def __init__(
+        self,
+        variables: Iterable[Variable],
+        forbidden: Iterable[Test] = (),
+        pool: Iterable[Configuration] = (),
+    ) -> None:
+        self._pooled = {identity(configuration): configuration for configuration in pool}
+        self.pool = list(self._pooled.values())
         self.variables = list(variables)
         """In the order given."""
         self.forbidden = list(forbidden)
@@ -142,11 +155,20 @@ class Space:
 
         return self.build(pick)
 
+    def central(self) -> Configuration:
+        """The defaults or, if those are forbidden, some configuration that is not."""
+        defaults = self.complete()
+        return defaults if self.allows(defaults) else self.sample(np.random.default_rng(0))
+
     def allows(self, configuration: Configuration) -> bool:
+        if self.pool:
+            return identity(configuration) in self._pooled
         in_range = all(self.named[name].holds(value, configuration) for name, value in configuration.items())
         return in_range and not any(test(configuration) for test in self.forbidden)
 
     def sample(self, rng: np.random.Generator) -> Configuration:
+        if self.pool:
+            return self.pool[rng.integers(len(self.pool))]
         for _ in range(ATTEMPTS):
             configuration = self.build(lambda variable, so_far: variable.at(rng.random(), so_far))
             if self.allows(configuration):

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from moaco_core.arrays import Array
+from moaco_core.errors import log
+from moaco_core.tuning.scenario import UNLIMITED, Trial
 from moaco_core.tuning.space import Configuration
-from moaco_core.tuning.tuner import Trial, Tuner
+from moaco_core.tuning.tuner import Tuner
 
 PAIRS = 10
 """Instances get several seeds until there are this many comparisons."""
+ABLATION_PAIRS = 20
 
 
 @attrs.frozen
@@ -23,7 +27,7 @@ class Verdict:
     """Of the two-sided sign test."""
     start_cost: float
     best_cost: float
-    ablation: list[tuple[str, object, object, float]]
+    ablation: list[tuple[str, Any, Any, float]]
     """A variable, its old and new value, and the mean cost once it and those above it have changed."""
 
     def __str__(self) -> str:
@@ -32,8 +36,9 @@ class Verdict:
         else:
             conclusion = "beats" if self.wins > self.losses else "is worse than"
         return (
-            f"On the test instances the result {conclusion} the start: {self.wins} wins, {self.losses} losses, "
-            f"{self.ties} ties (sign test, p = {self.p_value:.2g}); mean cost {self.start_cost:.6g} to {self.best_cost:.6g}."
+            f"On the test instances the result {conclusion} the start: {self.wins} wins, "
+            f"{self.losses} losses, {self.ties} ties (sign test, p = {self.p_value:.2g}); "
+            f"mean cost {self.start_cost:.6g} to {self.best_cost:.6g}."
         )
 
 
@@ -45,17 +50,20 @@ def sign_test(wins: int, losses: int) -> float:
 def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:
     """Changes are ranked by what undoing each alone loses, then made in that order."""
     instances, space = tuner.scenario.test_instances, tuner.space
-    tester = tuner.child("test", 2**62, instances=instances)
+    tester = tuner.child(f"test#{tuner.scenario.test_inputs}", UNLIMITED, instances=instances)
     count = len(instances) * math.ceil(PAIRS / len(instances))
-    seeds = tuner.rng.integers(2**31, size=count).tolist()
+    seeds, order = (
+        tuner.rng.integers(1, 2**31, size=count).tolist(),
+        tuner.rng.permutation(len(instances)).tolist(),
+    )
 
-    def costs(configurations: Sequence[Configuration]) -> Array:
-        trials = [
-            Trial(c, at % len(instances), seed) for c in configurations for at, seed in enumerate(seeds)
-        ]
-        return tester.costs(trials).reshape(len(configurations), count)
+    def costs(configurations: Sequence[Configuration], pairs: int = min(count, ABLATION_PAIRS)) -> Array:
+        trials = [Trial(c, order[at % len(order)], seeds[at]) for c in configurations for at in range(pairs)]
+        return tester.costs(trials).reshape(len(configurations), pairs)
 
     changes = [name for name in best if name in start and best[name] != start[name]]
+    log.info("testing the result against the start, and each of its %d changes", len(changes))
+    costs([start, best], count)  # First, so that the changes are ranked on bounds that hold these two.
     undone = {name: space.complete({name: start[name]}, best, start) for name in changes}
     undone = {name: configuration for name, configuration in undone.items() if space.allows(configuration)}
     loss = dict(zip(undone, costs(list(undone.values())).mean(axis=1), strict=True))
@@ -66,10 +74,12 @@ def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:
         for at in range(len(changes))
     ]
     valid = [configuration for configuration in path if space.allows(configuration)]
-    before, after, *steps = costs([start, best, *valid])
+    origin, *steps = costs([start, *valid])
+    before, after = costs([start, best], count)
     means = [float(steps[valid.index(step)].mean()) if step in valid else math.nan for step in path]
     wins, losses = int((after < before).sum()), int((after > before).sum())
-    ablation = [(name, start[name], best[name], mean) for name, mean in zip(changes, means, strict=True)]
+    ablation = [("(start)", "", "", float(origin.mean()))]
+    ablation += [(name, start[name], best[name], mean) for name, mean in zip(changes, means, strict=True)]
     return Verdict(
         wins,
         losses,

@@ -1,0 +1,53 @@
+"""Adaptive capping (Pérez Cáceres et al. 2017). Times are [instance, candidate]."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from moaco_core import Array
+from moaco_irace.configurator import Irace
+
+SUMMARIES: dict[str, Callable[..., Any]] = {
+    "median": np.median,
+    "mean": np.mean,
+    "worst": np.max,
+    "best": np.min,
+}
+
+
+@attrs.frozen
+class Capping:
+    options: Irace
+    limit: float
+
+    def cap(self, elite_times: Array, spent: float) -> float:
+        """The time that a challenger, which has `spent` on the earlier rows, gets on the last."""
+        options = self.options
+        if options.bound_type == "instance":
+            left = self._standard(elite_times[-1:]) + options.least_time
+        else:
+            standard = self._standard(elite_times)
+            left = len(elite_times) * standard + options.least_time - spent
+            left = left if left > 0 else max(standard, options.least_time)
+        scale = 10**options.bound_digits
+        return min(max(math.ceil(round(left * scale, 6)), 1) / scale, self.limit)
+
+    def keeps(self, times: Array, elites: Array, survivors: int) -> Array:
+        """Who is on average no slower than the elites, or than the fastest if there are none."""
+        means = times.mean(axis=0)
+        return (
+            means <= self._standard(times[:, elites if elites.any() else means.argsort()[:survivors]]) + 1e-5
+        )
+
+    def penalised(self, cost: float, seconds: float, cap: float) -> float:
+        if max(cost, seconds) < cap or math.isinf(cost):
+            return cost
+        if cap >= self.limit:
+            return max(cost, self.options.bound_par * self.limit)
+        return self.limit if self.options.bound_as_timeout else cap
+
+    def _standard(self, times: Array) -> float:
+        return float(SUMMARIES[self.options.capping_type](times.mean(axis=0)))
