@@ -28,8 +28,8 @@ class Problem:
     maximise: bool | Sequence[bool] = False
     constrained: bool = False
     """Whether `violation` applies."""
-    algorithms: Sequence[str] = ("general",)
-    """The default algorithms, the strongest first."""
+    algorithms: Sequence[str] = ()
+    """The default algorithms, the strongest first; the core's general ones follow them."""
     local_search: str = "descent"
     """The search for weighted sums that `local_search=default` stands for."""
     instance: Instance | None = None

@@ -24,7 +24,7 @@ class Even:
     name: ClassVar[str] = "even"
     kind: ClassVar[str] = "weights"
     count: int = parameter(
-        "ants", "Weights in each colony.", low=1, high=MAX_WEIGHTS,
+        "min(ants, 1000)", "Weights in each colony.", low=1, high=MAX_WEIGHTS,
         tune=[2, 3, "ants / 3", "ants / 2", "ants"],
     )  # fmt: skip
     use: str = parameter("all", USE, choices=["all", "one"])

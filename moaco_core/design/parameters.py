@@ -62,6 +62,8 @@ class Parameter:
         low = -1e300 if self.low is None else self.low
         high = (2**63 - 1 if self.type is int else 1e300) if self.high is None else self.high
         if not low <= number <= high or (self.type is int and number != int(number)):
+            if isinstance(value, str) and not value[-1].isdigit():
+                raise InputError(f"{key} is {excerpt(value)}, which is {number}; give {self.domain}")
             raise refusal
         return self.type(number)
 

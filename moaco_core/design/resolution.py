@@ -113,7 +113,8 @@ def resolve_component(
 
 def default_algorithm(problem: Problem, registry: "Registry") -> Algorithm:
     """The first of the problem's algorithms whose plugins are installed."""
-    listed = [registry.algorithm(name) for name in (*problem.algorithms, "general-basic")]
+    general = ("general", "general-basic") if problem.has_neighbourhood else ("general-basic",)
+    listed = [registry.algorithm(name) for name in (*problem.algorithms, *general)]
     chosen = next(algorithm for algorithm in listed if not registry.missing(algorithm))
     if chosen is not listed[0]:
         better = _install(registry.missing(listed[0]))

@@ -80,7 +80,10 @@ class Encoding:
         return None
 
     def move(self, solutions: Array, numbers: Array) -> tuple[Array, Array]:
-        """Make move `numbers[i]` on row i, in place. Returns the rows, and which are neighbours."""
+        """Make move `numbers[i]` on row i. Returns the rows, and which are neighbours.
+
+        It may work in place. Ragged rows may come back wider, but never narrower.
+        """
         raise NotImplementedError
 
     def tidy(self, solutions: Array) -> Array:

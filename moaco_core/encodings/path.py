@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from moaco_core.arrays import Array, numeric
 from moaco_core.encodings.base import Encoding, Graph, heuristic_table
+from moaco_core.encodings.detours import MOVES, detours
 from moaco_core.errors import InputError, excerpt
 from moaco_core.files.text import Text
 from moaco_core.kernels.choice import Ants, choice_row, choose
@@ -20,7 +21,8 @@ class Path(Encoding):
 
     A node reached by the k-th of several parallel arcs is `node + (k - 1) * nodes`, written
     `node@k`. `arcs_of` gives a solution's arcs. The components are the arcs in the order given.
-    `heuristic` is each arc's appeal, or a function from a weight vector to that.
+    `heuristic` is each arc's appeal, or a function from a weight vector to that. The move leaves
+    the path by another arc, and rejoins it in as few arcs as possible.
     """
 
     ragged = True
@@ -52,6 +54,7 @@ class Path(Encoding):
         if self.values >= 2**31:
             raise InputError("the graph has too many parallel arcs; merge them")
         self.steps = self.heads + ranks * np.int32(nodes)
+        self.move_count = min(len(ends), MOVES)
         self.heuristic = heuristic if callable(heuristic) else heuristic_table(heuristic, (len(ends),))
         names = set(self._labels or ())
         for step in np.unique(self.steps[self.steps >= nodes]) if names else ():
@@ -123,6 +126,9 @@ class Path(Encoding):
             return None
         ends = f"it must lead from {self.label(self.source)} to {self.label(self.target)}"
         return row, (ends, "it takes an arc that the graph lacks", "it visits a node twice")[fault]
+
+    def move(self, solutions: Array, numbers: Array) -> tuple[Array, Array]:
+        return detours(self.starts, self.heads, self.steps, solutions, numbers)
 
     def tidy(self, solutions: Array) -> Array:
         return np.ascontiguousarray(solutions[:, : (solutions >= 0).any(axis=0).sum()])

@@ -68,7 +68,10 @@ class Result:
 
 
 def gather(run: Run, name: str, seconds: float, history: list[tuple[float, Array]]) -> Result:
-    """End the run's archive as a result. Each solution is checked and evaluated afresh."""
+    """End the run's archive as a result. Each solution is checked and evaluated afresh.
+
+    After an error the archived costs stand, for it may be `evaluate` that failed.
+    """
     import numba
 
     problem, archive = run.problem, run.archive
@@ -76,7 +79,7 @@ def gather(run: Run, name: str, seconds: float, history: list[tuple[float, Array
         archive.add(batch)
     if not len(archive) and archive.closest is None:  # The budget ended during preparation.
         run.submit(problem.encoding.random(run.rng(), 1))
-    solutions = archive.everything().solutions
+    solutions, costs = archive.everything().solutions, archive.costs.copy()
     points = np.empty((0, run.objectives))
     closest = None if len(archive) else archive.closest
     run.archive = Archive(run.objectives, Unbounded())  # Frees the store before the copies below.
@@ -84,7 +87,7 @@ def gather(run: Run, name: str, seconds: float, history: list[tuple[float, Array
     del archive
     if len(solutions):
         solutions = problem.encoding.tidy(problem.encoding.checked(solutions))
-        points = values_of(problem, solutions)
+        points = costs * problem.signs if run.stopped == "error" else values_of(problem, solutions)
         points = points.astype(np.float64 if points.dtype.kind == "f" else np.int64)
         rows = _front_rows(points, problem.signs)
         points, solutions = points[rows], solutions[rows]

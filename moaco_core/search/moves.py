@@ -10,6 +10,7 @@ from moaco_core.design.parameters import parameter
 from moaco_core.kernels.front import Front
 from moaco_core.problem import Problem
 from moaco_core.protocols import Improver
+from moaco_core.search.batch import widen
 
 if TYPE_CHECKING:
     from moaco_core.search.run import Run
@@ -57,10 +58,10 @@ class Descent:
 
     def start(self, run: "Run") -> Improver:
         def improve(solutions: Array, weights: Array, streams: Array) -> Array:
-            for row, stream in enumerate(streams):
-                rng = np.random.default_rng(stream)
-                solutions[row] = self._descend(run, solutions[row : row + 1], weights[row], rng)
-            return solutions
+            given = zip(solutions[:, None], weights, map(np.random.default_rng, streams), strict=True)
+            found = [self._descend(run, *ant) for ant in given]
+            width = max(row.shape[1] for row in found)
+            return np.vstack([widen(row, width) for row in found])
 
         return improve
 
@@ -82,4 +83,4 @@ class Descent:
             fruitless += len(numbers)
             if valid.any() and (found := best_of(built[valid]))[0] < score:
                 (score, current), fruitless = found, 0
-        return current[0]
+        return current

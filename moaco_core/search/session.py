@@ -23,6 +23,8 @@ from moaco_core.search.run import Run
 
 REPORT_SECONDS = 0.1
 SAVE_SECONDS = 2.0
+PATIENCE = 50
+"""After a report or a checkpoint, the search goes on for this many times as long as that took."""
 
 
 @attrs.define
@@ -111,10 +113,10 @@ class Session:
             self._next_snapshot = max(1.5 * now, 0.001)
         if self.progress and now >= self._next_report:
             self.progress(run)
-            self._next_report = now + max(REPORT_SECONDS, 50 * (run.clock() - now))
+            self._next_report = now + max(REPORT_SECONDS, PATIENCE * (run.clock() - now))
         if self.folder and now >= self._next_save:
             self._save(self.folder, now)
-            self._next_save = now + max(SAVE_SECONDS, 50 * (run.clock() - now))
+            self._next_save = now + max(SAVE_SECONDS, PATIENCE * (run.clock() - now))
 
     def _save(self, folder: Path, seconds: float) -> None:
         run = self.run

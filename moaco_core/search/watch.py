@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import numpy.ma
 from numba.core import event
 
 from moaco_core.errors import log

@@ -11,10 +11,9 @@ from pathlib import Path
 
 from moaco_core import load, solve
 from tests.benchmarks.common import main, report
-from tests.support import DATA, ROOT, SHARED, command
+from tests.support import DATA, SAMPLE, SHARED, command
 
 SECONDS, SEEDS = 1, (1, 2, 3)
-SAMPLE = sorted((ROOT / "instances").glob("euclidean100?-s1.tsp"))
 
 
 def rate(problem, algorithm, seed, seconds=SECONDS, **options):

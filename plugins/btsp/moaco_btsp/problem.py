@@ -133,7 +133,7 @@ class Tsp(Problem):
         return Instance(files)
 
     def _table(self) -> Array:
-        _check_table(self.size)
+        _check_table(self.layers[0].size)
         return self.distances.matrices()
 
     def _roads(self) -> tuple[Array, Array]:

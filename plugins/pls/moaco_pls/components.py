@@ -119,6 +119,7 @@ def _shake(run: Run, solutions: Array, moves: Array, rng: np.random.Generator) -
     encoding = run.problem.encoding
     for step in range(moves.max()):
         moved, valid = encoding.move(solutions.copy(), rng.integers(encoding.move_count, size=len(solutions)))
+        solutions = np.pad(solutions, ((0, 0), (0, moved.shape[1] - solutions.shape[1])), constant_values=-1)
         solutions = np.where((valid & (step < moves))[:, None], moved, solutions)
     return solutions
 
