@@ -50,7 +50,7 @@ def compare(symbol: str, left: Any, right: Any) -> bool | None:
     """As numbers if one is and the other spells one, so that `x == 1` matches "1"; else as text."""
     if left is None or right is None:
         return None
-    numbers = as_number(left), as_number(right)
+    numbers: tuple[Any, Any] = as_number(left), as_number(right)
     if None in numbers or (isinstance(left, str) and isinstance(right, str) and symbol in ("==", "!=")):
         return COMPARISONS[symbol](_text(left), _text(right))
     return COMPARISONS[symbol](*numbers)

@@ -67,7 +67,7 @@ def _variable(key: str, fields: dict[str, Any]) -> Variable:
         raise InputError(f"{key}: " + unknown("field", field, FIELDS))
     formulas = [fields[name] for name in ("low", "high", "when") if isinstance(fields.get(name), str)]
     parents = tuple(sorted({name for formula in formulas for name in names_in(formula)}))
-    common = {
+    common: dict[str, Any] = {
         "condition": _formula(fields["when"]) if "when" in fields else None,
         "parents": parents,
         "switch": key,
