@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import numpy.ma
+import numpy.ma  # np.unique imports it on first use, which the clock would charge to a run.
 from numba.core import event
 
 from moaco_core.errors import log

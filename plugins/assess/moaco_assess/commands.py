@@ -50,7 +50,7 @@ def _report_options(command: Callable[..., None]) -> Callable[..., None]:
             help="What the fronts are measured against; their union by default.",
         ),
         click.option(
-            "--reference-point", metavar="A,B", help="Measure hypervolume from here, in the objectives' units."
+            "--reference-point", metavar="A,B", help="The hypervolume's corner, in the objectives' units."
         ),
         click.option("--alpha", type=float, default=0.05, show_default=True, help="The significance level."),
         click.option(

@@ -16,7 +16,11 @@ Row = dict[str, Any]
 
 def evidence(ranking: Ranking) -> list[Table]:
     several = len(ranking.scores) > 1
-    by_instance = zip(ranking.scores, ranking.by_instance, strict=True)
+    by_instance = [
+        {"instance": scores.case.name, **_duel(duel)}
+        for scores, duels in zip(ranking.scores, ranking.by_instance, strict=True)
+        for duel in duels
+    ]
     rank_sum = "Wilcoxon's rank-sum test. The effect is Vargha and Delaney's A: how often the first wins."
     signed_rank = "Wilcoxon's signed-rank test on paired runs. The effect is the share that the first wins."
     return [
@@ -28,8 +32,8 @@ def evidence(ranking: Ranking) -> list[Table]:
             _omnibus(ranking),
         ),
         Table(
-            "pairs-by-instance", "Pairs on each instance", f"{rank_sum} The correction is within an instance.",
-            [{"instance": on.case.name, **_duel(duel)} for on, duels in by_instance for duel in duels if several],
+            "pairs-by-instance", "Pairs on each instance", f"{rank_sum} The correction is by instance.",
+            by_instance if several else [],
         ),
         Table(
             "instances-won", "Instances won",

@@ -75,14 +75,21 @@ class Anova:
         ]
         checks = [{"assumption": name, "test": test, "p": p} for name, (test, p) in self.checks.items()]
         return [
-            Table("anova", "Analysis of variance", f"Of {self.title}, with {self.freedom} residual degrees of "
-                  "freedom. The effect is partial eta squared; p_on_ranks repeats the test on ranks.", terms),
-            Table("assumptions", "Assumptions of the analysis", "A small p speaks against the assumption.", checks),
-            Table("tukey", "Tukey's intervals", "For first minus second. An interval without 0 is significant.",
-                  list(self._tukey())),
+            Table(
+                "anova", "Analysis of variance",
+                f"Of {self.title}, with {self.freedom} residual degrees of freedom. The effect is partial "
+                "eta squared; p_on_ranks repeats the test on ranks.",
+                terms,
+            ),
+            Table("assumptions", "Its assumptions", "A small p speaks against the assumption.", checks),
+            Table(
+                "tukey", "Tukey's intervals", "For first minus second. An interval without 0 is significant.",
+                list(self._tukey()),
+            ),
         ]  # fmt: skip
 
     def _fit(self, response: Array) -> tuple[Any, dict[str, dict[str, float]]]:
+        from pandas import DataFrame
         from statsmodels.formula.api import ols
         from statsmodels.stats.anova import anova_lm
 
@@ -93,7 +100,7 @@ class Anova:
         }
         terms = keys | {f"{a}:{b}": f"{keys[a]} with {keys[b]}" for a, b in itertools.combinations(keys, 2)}
         formula = f"y ~ {' + '.join(terms)}" + " + C(block)" * (len(set(self.blocks)) > 1)
-        model = ols(formula, {**data, "y": response, "block": self.blocks}).fit()
+        model = ols(formula, DataFrame({**data, "y": response, "block": self.blocks})).fit()
         if model.df_resid < 2:
             raise Unfit("there are too few runs")
         if model.ssr <= 1e-20 * np.square(response).sum():

@@ -1,7 +1,6 @@
 """Quality indicators of the runs on one instance, on bounds that they all share."""
 
 import functools
-import itertools
 import math
 
 import attrs
@@ -84,8 +83,8 @@ class Scores:
         weights = np.vstack([np.eye(width), np.random.default_rng(0).dirichlet(np.ones(width), 64)])
         reach = np.array([(self.scaled(front) @ weights.T).min(axis=0, initial=np.inf) for front in fronts])
         covers = np.array([(row <= reach + 1e-9).all(axis=1) for row in reach])
-        for a, b in itertools.permutations(range(len(fronts)), 2):
-            if covers[a, b] and len(fronts[b]):
+        for a, b in np.argwhere(covers).tolist():
+            if a != b and len(fronts[b]):
                 covers[a, b] = _covers(fronts[a], fronts[b])
         return covers & ~covers.T
 

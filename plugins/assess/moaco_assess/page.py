@@ -18,6 +18,8 @@ class Picture(NamedTuple):
     caption: str
     png: bytes
     pdf: bytes
+    width: int
+    """On the page, in pixels, so that all plots have one size of text."""
 
 
 def render(conclusion: list[str], notes: list[str], tables: list[Table], pictures: list[Picture]) -> str:

@@ -78,7 +78,7 @@ class Plan:
         changed += [f"the seed {old.seed}"] * (self.seed != old.seed)
         changed += [f"{old.runs} runs"] * (self.runs < old.runs)
         for key, before in old.budget.items():
-            now = self.budget.get(key)
+            now: Any = self.budget.get(key)
             if now != before and not (type(now) is type(before) in (int, float) and now > before):
                 changed.append(f"{key}={before}")
         if changed:

@@ -40,6 +40,7 @@ def regions(scores: Scores, first: str, second: str, alpha: float) -> list[Regio
 def _reach(scores: Scores, row: int) -> Array:
     """A run's two ends, and between them where its attainment surface cuts three diagonals."""
     points, ends = scores.scaled(scores.costs[row]), scores.scaled(scores.reference[[0, -1]])
-    offsets = np.linspace(*(ends[:, 0] - ends[:, 1]), len(PLACES))[1:-1]
+    first, last = ends[:, 0] - ends[:, 1]
+    offsets = np.linspace(first, last, len(PLACES))[1:-1]
     cuts = np.maximum(points[:, :1] - offsets, points[:, 1:])
     return np.column_stack([points[:, 0], cuts, points[:, 1]]).min(axis=0, initial=np.inf)

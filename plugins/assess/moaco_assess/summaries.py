@@ -23,12 +23,12 @@ def summaries(ranking: Ranking) -> list[Table]:
         Table(
             "binary", "Binary indicators",
             "better is the share of all pairs of runs in which the first's front covers the second's and "
-            "differs from it, and worse is the reverse. An epsilon is how far the first must improve to cover "
+            "differs from it; worse is the reverse. An epsilon is how far the first must improve to cover "
             f"the second, as the median over up to {MAX_RUN_PAIRS} pairs of runs.",
             [row for scores in ranking.scores for row in _binary(scores, ranking.pairs)],
         ),
         Table(
-            "bounds", "Scales", "All the fronts of an instance are scaled together, from best (0) to worst (1).",
+            "bounds", "Scales", "An instance's fronts are scaled together, from best (0) to worst (1).",
             [row for scores in ranking.scores for row in _bounds(scores)],
         ),
         Table("runs", "Every run", "", [row for scores in ranking.scores for row in _runs(scores)]),
@@ -50,7 +50,7 @@ def standings(ranking: Ranking) -> Table:
             **{key: _mean([each[key] for each in means]) for key in means[0]},
         })  # fmt: skip
     caption = (
-        "win_rate is the chance that a run beats a rival's run on the ranking indicator, and beats counts "
+        "The win rate is the chance that a run beats a rival's on the ranking indicator, and beats counts "
         "the rivals that are significantly worse. The rest are means. More hypervolume is better; less "
         "epsilon, IGD+ and dominance rank are better."
     )

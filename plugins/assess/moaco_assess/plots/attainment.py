@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from moaco_assess.attaining import attained, surface
@@ -44,14 +44,15 @@ def spreads(scores: Scores, looks: dict[str, dict[str, Any]]) -> Figure:
 def differences(scores: Scores, first: str, second: str) -> Figure:
     """Side by side, where each attains more often than the other (López-Ibáñez et al. 2010)."""
     figure, axes = style.panels(2, (5.2, 4.4), sharex=True, sharey=True)
-    xs, ys = np.linspace(*_window(scores), PIXELS).T
+    low, high = _window(scores)
+    xs, ys = np.linspace(low, high, PIXELS).T
     lead = attained(_fronts(scores, first), xs, ys) - attained(_fronts(scores, second), xs, ys)
     steps = [0.1, 0.2, 0.4, 0.6, 0.8, 1]
-    shades = colormaps["YlGnBu"].resampled(6).with_extremes(under="white")
+    shades = ListedColormap(colormaps["YlGnBu"](np.linspace(0.2, 1, 5))).with_extremes(under="white")
     extent = (_window(scores) * scores.case.signs).T.ravel()
     for ax, name, side in zip(axes, (first, second), (1, -1), strict=True):
         image = ax.imshow(
-            (side * lead).round(9), shades, BoundaryNorm(steps, 6), aspect="auto", origin="lower",
+            (side * lead).round(9), shades, BoundaryNorm(steps, 5), aspect="auto", origin="lower",
             extent=extent, interpolation="nearest",
         )  # fmt: skip
         for share in (0, 1):
@@ -87,7 +88,7 @@ def _frame(axes: list[Any], scores: Scores) -> None:
     limits = np.sort(_window(scores) * scores.case.signs, axis=0).T
     for index, ax in enumerate(axes):
         ax.set(xlim=limits[0], ylim=limits[1], ylabel=y * (index % 3 == 0))
-        ax.locator_params(nbins=6 if len(axes) == 1 else 4)
+        ax.locator_params("x", nbins=6 - min(len(axes), 3))
         if index >= len(axes) - 3:
             ax.set_xlabel(x)
             ax.tick_params(labelbottom=True)

@@ -40,9 +40,10 @@ def overlay(fronts: dict[str, Array], looks: Looks, names: list[str]) -> Figure:
     for ax, (x, y) in zip(axes, pairs, strict=True):
         for name, front in fronts.items():
             front = _some(front, MAX_POINTS)
-            size = 7 if len(front) < 3 else 4.5 if len(front) < 200 else 2
+            size = 7 if len(front) < 3 else 5.5 if len(front) < 200 else 2
             ax.plot(front[:, x], front[:, y] * (x != y), **looks[name] | {"linestyle": ""}, ms=size, mew=0)
-        ax.set(xlabel=names[x], **{"ylabel": names[y]} if x != y else {"yticks": []})
+        ax.set(xlabel=names[x], ylabel=names[y] if x != y else "")
+        ax.yaxis.set_visible(x != y)
         ax.locator_params("x", nbins=4 if len(names) == 3 else 6)
     style.legend(figure, {name: looks[name] for name in fronts}, linestyle="")
     return figure

@@ -25,11 +25,16 @@ def draw(ranking: Ranking, anova: Anova | None, instances: int) -> list[Picture]
             sections.append((scores.case.name, f"{slug(scores.case.name)}-", _instance(scores, ranking)))
     with style.applied():
         return [
-            Picture(prefix + name, section, caption, style.render(figure, "png"), style.render(figure, "pdf"))
+            _picture(prefix + name, section, caption, figure)
             for section, prefix, plots in sections
             for name, figure, caption in plots
             if figure
         ]
+
+
+def _picture(name: str, section: str, caption: str, figure: Figure) -> Picture:
+    png, pdf = style.render(figure, "png"), style.render(figure, "pdf")
+    return Picture(name, section, caption, png, pdf, round(100 * figure.get_figwidth()))
 
 
 def _factors(anova: Anova) -> Plots:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from moaco_assess.history import read_history
 from moaco_assess.indicators import Scores
@@ -49,9 +49,9 @@ def over_time(scores: Scores, indicator: str, looks: dict[str, dict[str, Any]]) 
         ax.plot(moments, middle, **looks[name], ms=5, markevery=[*range(index % 5, MOMENTS, 5), MOMENTS - 1])
         ax.fill_between(moments, low, high, color=looks[name]["color"], alpha=0.15, lw=0)
     ax.set(xscale="log", xlabel="seconds", ylabel=_title(scores, indicator))
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter("{x:.2g}" if moments[-1] < 10 * moments[0] else NullFormatter())
-    ax.tick_params("x", which="minor", labelsize=8)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if moments[-1] < 1000 * moments[0] else (1,)))
+    ax.xaxis.set_major_formatter("{x:.3g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
     style.legend(figure, {name: looks[name] for name in runs})
     return figure
 
