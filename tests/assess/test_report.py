@@ -87,6 +87,14 @@ def test_layouts(tmp_path, content):
     assert [front.tolist() for front in read_fronts(tmp_path / "f")[0]] == [[[1, 4], [2, 3]], [[5, 0]]]
 
 
+def test_columns_go_by_their_names(tmp_path):
+    (tmp_path / "a.csv").write_text("cost,time,remark\n2,8,fine\n")
+    (tmp_path / "b.csv").write_text("time,cost\n4,1\n")
+    files = tmp_path / "a.csv", tmp_path / "b.csv"
+    written = report(*files, reference=files[1], out=tmp_path, plots=0)
+    assert column(written, "runs", "epsilon_mult") == [2, 1]
+
+
 @pytest.mark.parametrize(
     ("words", "said"),
     [

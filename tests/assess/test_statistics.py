@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from moaco_assess import significance
 from moaco_assess.evidence import evidence
@@ -26,6 +27,11 @@ def test_two_sample_tests_by_hand():
     assert significance.signed_rank(np.array([-1, 2, 3, 4, 5]))[:2] == approx((4 / 32, 0.8))
     assert significance.sign_test(9, 1) == approx(22 / 1024)
     assert significance.holm([0.01, 0.04, 0.03]) == approx([0.03, 0.06, 0.06])
+
+
+def test_holm_against_statsmodels():
+    ps = (np.random.default_rng(0).random(30) ** 6).round(3)
+    assert significance.holm(ps) == approx(multipletests(ps, method="holm")[1])
 
 
 def test_omnibus_tests_by_hand():

@@ -50,7 +50,7 @@ def scaling():
         gain >= 1.8,
     )
     print(
-        f"      the whole command: {one.whole / two.whole:.2f} times, {two.whole:.1f} s against {one.whole:.1f} s"
+        f"      whole command: {one.whole / two.whole:.2f} times, {two.whole:.1f} s against {one.whole:.1f} s"
     )
 
 

@@ -32,6 +32,13 @@ def read_fronts(path: str | PathLike[str]) -> tuple[list[Array], list[str] | Non
     return fronts, names
 
 
+def aligned(points: Array, names: list[str] | None, objectives: list[str]) -> Array:
+    """The columns in the order of `objectives`, if a header names just those."""
+    if names and sorted(names) == sorted(objectives):
+        return points[:, [names.index(name) for name in objectives]]
+    return points
+
+
 def _blocks(text: Text, rows: list[tuple[int, str]]) -> list[Array]:
     numbers = text.numbers((number, _spaced(line.partition("#")[0])) for number, line in rows)
     if not numbers.counts[0]:
@@ -58,6 +65,10 @@ def _table(text: Text) -> tuple[list[Array], list[str]]:
     if any(re.fullmatch(r"[-+\d.,eE]+", name) and _NUMBER.match(name) for name in names):
         first = text.rows("#")[0][0]
         raise text.error("this is neither a point nor a header; correct it, or start it with #", first)
+    if others := [
+        name for name in table.header if name not in ("", *names) and name.casefold() not in RUN_COLUMNS
+    ]:
+        log.warning("%s: not numbers, so not read as objectives: %s", text.path, ", ".join(others))
     points = np.column_stack([table.numbers(name) for name in names]).astype(float)
     if run:
         labels = np.array(table.names(run))

@@ -33,7 +33,7 @@ class Count:
 @contextlib.contextmanager
 def counting(done: int, total: int, shown: bool) -> Iterator[Callable[[], None]]:
     """Gives the function to call as each run ends."""
-    count, due = Count(done, total), 0.0
+    count, due = Count(done, total), time.monotonic() + LINE_SECONDS
 
     def line() -> None:
         nonlocal due
@@ -47,6 +47,8 @@ def counting(done: int, total: int, shown: bool) -> Iterator[Callable[[], None]]
         display.update(task, completed=count.done, description=str(count))
 
     if not shown or not sys.stderr.isatty():
+        if shown:
+            print(f"moaco: {count}", file=sys.stderr, flush=True)
         yield line if shown else count.advance
         return
     from rich.console import Console

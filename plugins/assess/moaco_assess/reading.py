@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from moaco_assess.front_files import read_fronts
+from moaco_assess.front_files import aligned, read_fronts
 from moaco_assess.plan import PLAN, Subject, distinct, read_plan
 from moaco_assess.study import Case, Sample, Study
 from moaco_assess.words import count
@@ -148,8 +148,7 @@ def _add_files(study: Study, files: list[tuple[str, Path]], maximise: Any) -> No
             raise InputError(f"{message}; name fronts of one instance", path)
         if maximise is not None and _directions(maximise, width) != case.subject.maximise:
             raise InputError("--maximise disagrees with the runs beside it; drop it", path)
-        if names and sorted(names) == sorted(case.subject.objectives):
-            fronts = [front[:, [names.index(each) for each in case.subject.objectives]] for front in fronts]
+        fronts = [aligned(front, names, case.subject.objectives) for front in fronts]
         case.samples += [Sample(name or fallback, front) for front in fronts]
 
 

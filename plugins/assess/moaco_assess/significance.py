@@ -80,9 +80,10 @@ def taillard(wins: int, trials: int, other_wins: int, other_trials: int) -> floa
 
 def holm(ps: Sequence[float]) -> list[float]:
     """Holm's correction, which bounds the chance of any false claim among these tests."""
-    from statsmodels.stats.multitest import multipletests
-
-    return multipletests(ps, method="holm")[1].tolist() if len(ps) > 1 else list(ps)
+    # statsmodels collects garbage on each call, which a report on many instances cannot afford.
+    order, corrected = np.argsort(ps), np.empty(len(ps))
+    corrected[order] = np.maximum.accumulate(np.sort(ps) * np.arange(len(ps), 0, -1))
+    return corrected.clip(max=1).tolist()
 
 
 def runs_needed(tests: int, instances: int, alpha: float) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from moaco_assess.front_files import read_fronts
+from moaco_assess.front_files import aligned, read_fronts
 from moaco_assess.study import Case
 from moaco_core import Array, InputError, Instance, Registry, excerpt, load, read_result, unknown
 
@@ -82,8 +82,11 @@ def _front(given: Any, case: Case) -> Array:
     path = Path(given) if isinstance(given, str | PathLike) else None
     if path is None:
         points = np.atleast_2d(np.asarray(given, float))
+    elif path.is_dir():
+        points = read_result(path)[0]
     else:
-        points = read_result(path)[0] if path.is_dir() else np.vstack(read_fronts(path)[0])
+        fronts, names = read_fronts(path)
+        points = aligned(np.vstack(fronts), names, case.subject.objectives)
     if not len(points) or points.shape[1:] != (case.dimension,) or not np.isfinite(points).all():
         raise InputError(f"the reference for {case.name} needs points of {case.dimension} numbers each", path)
     return points.astype(float)
