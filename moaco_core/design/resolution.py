@@ -106,6 +106,7 @@ def resolve_component(
 ) -> Any:
     given = Algorithm({prefix_of(kind) + key: value for key, value in settings.items()})
     resolver = Resolver(given, problem, registry)
+    resolver.names["ants"] = 1  # Outside a colony, a default may still refer to it.
     component = resolver.fill(Parameter(name, "", kind=kind), kind, name)
     resolver.refuse_unused()
     return component

@@ -135,11 +135,12 @@ class Encoding:
             return None
         if solutions.shape[1] != self.size and not (self.ragged and solutions.shape[1]):
             return 0, f"expected {self.size} values, found {solutions.shape[1]}"
-        lowest = -1 if self.ragged else 0
-        if solutions.min() < lowest or solutions.max() >= self.values:
-            row = np.argwhere((solutions < lowest) | (solutions >= self.values))[0, 0]
-            return int(row), f"its values must be from 0 to {self.values - 1}"
-        return self.flaw(np.ascontiguousarray(solutions, np.int32))
+        if solutions.dtype != np.int32:  # Narrowing must not wrap a value into range.
+            solutions = np.clip(solutions.astype(float), -2, self.values)
+        solutions = np.ascontiguousarray(solutions, np.int32)
+        if (row := _out_of_range(solutions, -int(self.ragged), self.values)) >= 0:
+            return row, f"its values must be from 0 to {self.values - 1}"
+        return self.flaw(solutions)
 
 
 def heuristic_table(heuristic: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
@@ -154,6 +155,17 @@ def heuristic_table(heuristic: ArrayLike | None, shape: tuple[int, ...]) -> Arra
     table = table.reshape(-1, int(np.prod(shape)))
     peak = table.max(axis=1, keepdims=True)
     return np.maximum(table / np.where(peak > 0, peak, 1), 1e-30).astype(np.float32)
+
+
+@kernel
+def _out_of_range(solutions: Array, lowest: int, limit: int) -> int:
+    for row in range(len(solutions)):
+        outside = False
+        for at in range(solutions.shape[1]):
+            outside |= (solutions[row, at] < lowest) | (solutions[row, at] >= limit)
+        if outside:
+            return row
+    return -1
 
 
 @kernel

@@ -10,6 +10,7 @@ from moaco_core.arrays import Array, Index, numeric
 from moaco_core.encodings.base import Graph
 from moaco_core.encodings.nearby import Nearby
 from moaco_core.encodings.permutation import EARLIER, LATER, REVERSE, Permutation
+from moaco_core.encodings.roulette import draw, draw_favourite, find_favourites, greedy
 from moaco_core.errors import InputError
 from moaco_core.kernels.choice import Ants, choice_row
 from moaco_core.kernels.distances import Distances, weighted_distance
@@ -84,8 +85,10 @@ class _Edges(Graph):
             eta = np.pad(eta, ((0, 0), (0, 0), (0, -count % 4)), constant_values=1)
             self.heuristic = np.ascontiguousarray(eta.reshape(len(eta), self.near.size), np.float32)
         self.size, self.steps, self.options = self.near.size, n, count / 2
+        # Favourites pay where a colony's ants share one table of choices.
+        favouring = run.objectives == 1 and n > 2
         # numba types a plain tuple much faster than a named one.
-        self.arrays = (self.near, *self.distances)
+        self.arrays = (self.near, favouring, *self.distances)
 
     def construct(self, ants: Ants) -> Array:
         return _construct(*ants, *self.arrays)
@@ -101,46 +104,6 @@ def _inverse(costs: Array) -> Array:
     costs = np.maximum(costs, 0.1 * least if least < np.inf else 1)
     # A factor for each place changes no probability, and keeps high powers from underflowing.
     return np.moveaxis(costs.min(axis=(1, 2), keepdims=True, initial=np.inf) / costs, 2, 0)
-
-
-@inline
-def _open_appeal(appeal: Array, near: Array, is_open: Array, k: Index) -> float:
-    return appeal[np.uint64(k)] * is_open[near[np.uint64(k)]]
-
-
-@inline
-def _draw(appeal: Array, near: Array, is_open: Array, sums: Array, chance: float) -> int:
-    """An unvisited candidate by roulette, or -1.
-
-    It picks a block of four, then one of the four. That shortens the chain of additions, and
-    no branch depends on the data.
-    """
-    total, blocks = np.float32(0), len(near) >> 2
-    for block in range(blocks):
-        k, sums[block] = 4 * block, total
-        pair = _open_appeal(appeal, near, is_open, k) + _open_appeal(appeal, near, is_open, k + 1)
-        total += pair + (
-            _open_appeal(appeal, near, is_open, k + 2) + _open_appeal(appeal, near, is_open, k + 3)
-        )
-    draw, block = np.float32(chance) * total, 0
-    for later in range(1, blocks):
-        block += sums[later] <= draw
-    k, draw = 4 * block, draw - sums[np.uint64(block)]
-    first = _open_appeal(appeal, near, is_open, k)
-    second = first + _open_appeal(appeal, near, is_open, k + 1)
-    third = second + _open_appeal(appeal, near, is_open, k + 2)
-    place = near[np.uint64(k + (first <= draw) + (second <= draw) + (third <= draw))]
-    # Rounding can tip a draw at the very end of a block onto a visited place.
-    return int(place) if is_open[place] else _greedy(appeal, near, is_open) if total else -1
-
-
-@inline
-def _greedy(appeal: Array, near: Array, is_open: Array) -> int:
-    best, most = -1, np.float32(0)
-    for k in range(len(near)):
-        value = appeal[k] * is_open[near[k]]
-        best, most = (int(near[k]), value) if value > most else (best, most)
-    return best
 
 
 @helper
@@ -160,7 +123,7 @@ def _walk(
 
     An ant's unvisited places are packed in `left`, so a fall-back scans only those.
     """
-    is_open, sums, left, index, even = work
+    is_open, sums, left, index, pairs, shares, even = work
     size, width = near.shape
     for own in range(last - first):
         for place in range(size):
@@ -175,9 +138,11 @@ def _walk(
             left[own, gap], index[own, moved] = moved, gap
             appeal = ants.choice[np.uint64(choice_row(ants, ant)), np.uint64(at * width) :]
             if ants.q0 > 0 and uniform(stream) < ants.q0:
-                place = _greedy(appeal, near[at], is_open[own])
+                place = greedy(appeal, near[at], is_open[own])
+            elif len(pairs):
+                place = draw_favourite(pairs[at], shares[at], appeal, near[at], is_open[own], sums, stream)
             else:
-                place = _draw(appeal, near[at], is_open[own], sums[own], uniform(stream))
+                place = draw(appeal, near[at], is_open[own], sums, stream)
             if place < 0:
                 weight = ants.weights[ant] if len(distances.metrics) > 1 else even
                 place = _nearest_left(distances, weight, at, left[own, :remaining])
@@ -187,17 +152,16 @@ def _walk(
 @kernel
 def _construct(
     choice: Array, rows: Array, layers: int, weights: Array, streams: Array, q0: float,
-    near: Array, table: Array, coordinates: Array, metrics: Array,
+    near: Array, favouring: bool, table: Array, coordinates: Array, metrics: Array,
 ) -> Array:  # fmt: skip
     ants, distances = Ants(choice, rows, layers, weights, streams, q0), Distances(table, coordinates, metrics)
     size, tours = len(near), np.empty((len(rows), len(near)), np.int32)
-    shape = (ABREAST, size)
-    floats, places = (
-        (np.empty(shape, np.float32), np.empty(shape, np.float32)),
-        (np.empty(shape, np.uint32), np.empty(shape, np.uint32)),
-    )
+    is_open, sums = np.empty((ABREAST, size), np.float32), np.empty(size, np.float32)
+    left, index = np.empty((ABREAST, size), np.uint32), np.empty((ABREAST, size), np.uint32)
+    pairs, shares = np.empty((size * favouring, 2), np.uint32), np.empty((size * favouring, 3), np.float32)
+    find_favourites(choice[0], near, pairs, shares)
+    work = (is_open, sums, left, index, pairs, shares, np.full(1, 1.0))
     for first in range(0, len(tours), ABREAST):
-        work = (*floats, *places, np.full(1, 1.0))
         _walk(ants, near, distances, tours, work, first, min(first + ABREAST, len(tours)))
     return tours
 

@@ -95,7 +95,7 @@ def distance(distances: Distances, objective: int, a: Index, b: Index) -> float:
 
 
 @inline
-def weighted_distance(distances: Distances, weight: Array, a: Index, b: Index) -> float:
+def weighted_distance(distances: Distances, weight: Array | tuple[float, ...], a: Index, b: Index) -> float:
     total = weight[0] * distance(distances, 0, a, b)
     for objective in range(1, len(weight)):
         total += weight[objective] * distance(distances, objective, a, b)

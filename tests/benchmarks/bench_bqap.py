@@ -6,6 +6,7 @@ import numpy as np
 
 from moaco_core import evaluate, load, solve
 from tests.benchmarks.common import hypervolume, hypervolume_ratio, main, report, share_found
+from tests.benchmarks.rivals import nsga2
 from tests.support import DATA
 
 SEEDS, SECONDS = (1, 2, 3), 10
@@ -28,27 +29,6 @@ def structured():
         report(f"qapStr.25.{correlation}.1", f"hypervolume ratio {ratio:.5f}", 0.999, ratio >= 0.999)
 
 
-def nsga2(problem, seed):
-    """pymoo's operators for permutations, with our compiled evaluation."""
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.ox import OrderCrossover
-    from pymoo.operators.mutation.inversion import InversionMutation
-    from pymoo.operators.sampling.rnd import PermutationRandomSampling
-    from pymoo.optimize import minimize
-    from pymoo.termination.max_time import TimeBasedTermination
-
-    class Wrapped(Problem):
-        def _evaluate(self, solutions, out, *args, **kwargs):
-            out["F"] = problem.evaluate(solutions).astype(float)
-
-    wrapped = Wrapped(n_var=problem.size, n_obj=len(problem.objectives), xl=0, xu=problem.size - 1, vtype=int)
-    rival = NSGA2(
-        sampling=PermutationRandomSampling(), crossover=OrderCrossover(), mutation=InversionMutation()
-    )
-    return minimize(wrapped, rival, TimeBasedTermination(SECONDS), seed=seed).F
-
-
 def rivals():
     for name in ("paquete/qapUni.75.0.1.qap.txt", "KC30-3fl-1rl.dat"):
         problem, fronts = load("bqap", DATA / "mqap" / name), {}
@@ -56,7 +36,7 @@ def rivals():
             for algorithm in (None, "w-rots", "bqap-pls"):
                 points = solve(problem, algorithm, time=SECONDS, seed=seed).points
                 fronts.setdefault(algorithm or "default", []).append(points)
-            fronts.setdefault("NSGA-II", []).append(nsga2(problem, seed))
+            fronts.setdefault("NSGA-II", []).append(nsga2(problem, seed, SECONDS))
         everything = np.vstack([front for runs in fronts.values() for front in runs])
         limits = everything.min(axis=0), everything.max(axis=0)
         volumes = {

@@ -32,12 +32,12 @@ def assert_frequencies(counts, chances):
     assert chisquare(*zip(*pairs, strict=True)).pvalue > 0.001
 
 
-def chances_of_tours(step):
+def chances_of_tours(step, size=4):
     """`step(here, left)` gives the chance of each place that is left."""
     chances = {}
-    for tour in itertools.permutations(range(4)):
-        steps = [step(tour[at - 1], list(tour[at:]))[0] for at in range(1, 4)]
-        chances[tour] = np.prod(steps) / 4
+    for tour in itertools.permutations(range(size)):
+        steps = [step(tour[at - 1], list(tour[at:]))[0] for at in range(1, size)]
+        chances[tour] = np.prod(steps) / size
     return chances
 
 
@@ -63,6 +63,17 @@ def test_tours_follow_the_decision_rule(aggregation, q0):
 
     settings = {"pheromone": "multiple", "aggregation": aggregation, "weights.count": 1}
     assert_frequencies(built(problem, lay, alpha=1.5, beta=2, q0=q0, **settings), chances_of_tours(step))
+
+
+@pytest.mark.parametrize("spread", [1, 4])
+def test_with_one_objective_too(spread):
+    taus = np.random.default_rng(1).uniform(1, 2, (5, 5)) ** spread
+
+    def lay(trails):
+        trails.tau[0] = np.take_along_axis(taus, trails.graph.near.astype(int), 1).ravel()
+
+    counts = built(CustomProblem(Tour(5, symmetric=False), lambda t: t[:, 0], batch=True), lay)
+    assert_frequencies(counts, chances_of_tours(lambda at, left: taus[at, left] / taus[at, left].sum(), 5))
 
 
 def test_with_no_candidate_left_an_ant_takes_the_nearest():

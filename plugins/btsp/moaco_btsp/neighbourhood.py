@@ -30,7 +30,7 @@ class Exchanges:
     def __init__(self, run: Run, distances: Distances, symmetric: bool) -> None:
         self.run, self.distances, self.symmetric = run, distances, symmetric
         self.nearby, size = Nearby.of(run, distances, 20), distances.places
-        self.batch = max(3200 // size, 1)
+        self.batch = min(max(3200 // size, 1), 32)
         self.weights = spread(
             1 if run.objectives == 1 else min(max(400_000 // size, 32), 136), run.objectives
         )
@@ -45,7 +45,7 @@ class Exchanges:
         found, moves = [], []
         for row, suited in enumerate(_suited(weights, sample, costs)):
             lists = self.nearby.by_weight(weights[suited], min(20, 2**18 // len(solutions[row]) + 8))
-            given = Costs(self.distances, weights[suited], *lists, self.symmetric)
+            given = Costs(self.distances, tuple(weights[suited].tolist()), *lists, self.symmetric)
             limits = np.minimum(breadths, lists[0].shape[1])
             points, exchanges = _list(solutions[row], costs[row], given, limits, slack, front, row)
             found.append(points)

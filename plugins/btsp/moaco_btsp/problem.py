@@ -27,8 +27,8 @@ from moaco_core import (
 )
 from moaco_core.kernels import Distances, Metric, distance, kernel
 
-# Up to these sizes, looking a distance up beats computing it: plainly, and in the other metrics.
-PLAIN_TABLE, OTHER_TABLE = 400, 2500
+# Up to these cells, looking a distance up beats computing it: plainly, and in the other metrics.
+PLAIN_TABLE, OTHER_TABLE = 2**20, 2**23
 MAX_TABLE = 12_000
 
 
@@ -165,7 +165,7 @@ def _distances(layers: list[Layer]) -> Distances:
         if layer.metric == Metric.ROUNDED and 0 < np.ptp(layer.data, axis=0).max() <= 2:
             log.warning("%s: nearly all distances round to 0 or 1; scale the coordinates up", layer.source)
     metrics = [layer.metric for layer in layers if layer.metric is not None]
-    if len(metrics) == len(layers) and size > (OTHER_TABLE if any(metrics) else PLAIN_TABLE):
+    if len(metrics) == len(layers) and size**2 * len(layers) > (OTHER_TABLE if any(metrics) else PLAIN_TABLE):
         return Distances.from_coordinates([layer.data for layer in layers], metrics)
     _check_table(size)
     return Distances.from_table(np.array([layer.matrix() for layer in layers]))

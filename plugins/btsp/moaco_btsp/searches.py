@@ -34,10 +34,9 @@ class _TourSearch:
             if problem.size < 3:
                 return tours
             start = 0
-            for _, alike in itertools.groupby(weights.tolist()):
-                end, weight = start + len(list(alike)), weights[start].copy()
-                lists = nearby.by_weight(weight, self.neighbours)
-                costs = Costs(problem.search_distances, weight, *lists, problem.symmetric)
+            for weight, alike in itertools.groupby(weights.tolist()):
+                end, lists = start + len(list(alike)), nearby.by_weight(np.array(weight), self.neighbours)
+                costs = Costs(problem.search_distances, tuple(weight), *lists, problem.symmetric)
                 search(tours[start:end], costs, streams[start:end])
                 start = end
             return tours
