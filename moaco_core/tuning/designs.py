@@ -12,7 +12,7 @@ import numpy as np
 from moaco_core.api import AlgorithmLike, choose_algorithm
 from moaco_core.design.algorithm import Algorithm, flatten
 from moaco_core.design.resolution import resolve
-from moaco_core.errors import InputError, unknown
+from moaco_core.errors import InputError, log, unknown
 from moaco_core.experiments.jobs import Job, Parcel
 from moaco_core.experiments.workers import Task
 from moaco_core.problem import Problem, check_problem
@@ -122,9 +122,12 @@ def design_scenario(
         space = Space([_fitted(v, start, keys, pinned, only) for v in space.variables], space.forbidden)
     switches = {variable.name: variable.switch or variable.name for variable in space.variables}
     for key in sorted(set(only) - set(switches.values()) - set(keys)):
-        raise InputError(unknown("key to tune", key, switches.values()))
+        raise InputError(unknown("key to tune", key, sorted({*keys, *switches.values()})))
     if all(variable.fixed for variable in space.variables):
         raise InputError("nothing is left to tune; name more keys in --only, or fewer in --set")
+    sized = any(switches[v.name] in ("ants", "colonies") and not v.fixed for v in space.variables)
+    if sized and budget.iterations and not (budget.evaluations or budget.time):
+        log.warning("under --iterations more ants cost nothing; --evaluations or --time is fairer")
     origin = space.complete()
     target = DesignTarget(start, origin, switches, budget, measure == "time")
     extremes = {problem.size: problem for problem in everyone}

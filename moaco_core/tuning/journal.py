@@ -60,6 +60,11 @@ class Journal:
             with self.path.open("a") as file:
                 file.write(json.dumps(record) + "\n")
 
+    def close(self) -> None:
+        """A tuning that ends before its first run leaves nothing in the way of the next."""
+        if self.path and not self.outcomes:
+            self.path.unlink(missing_ok=True)
+
     def _load(self, path: Path) -> None:
         old = self.inputs_in(path)
         if changed := [name for name, value in self.inputs.items() if old.get(name) != value]:

@@ -91,7 +91,7 @@ class FunctionTarget:
             if not all(isinstance(x, int | float | np.number) and not math.isnan(x) for x in numbers):
                 raise InputError(f"the function gave {answer!r} for {trial.configuration}; return a number")
             cost, *seconds = map(float, numbers)
-            return Outcome(cost, seconds[0] if seconds else max(min(cost, trial.cap or 0), 0))
+            return Outcome(cost, seconds[0] if seconds else max(min(cost, trial.cap or 0.0), 0.0))
 
         return call
 

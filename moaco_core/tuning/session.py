@@ -83,7 +83,8 @@ def tune(
             for name in RESULTS:
                 (folder / name).unlink(missing_ok=True)
         inputs = {"configurator": repr(chosen), "seed": seed, **_outline(scenario), **scenario.inputs}
-        tuner = Tuner(scenario, budget, seed, workers, Journal(path, inputs, resume))
+        journal = stack.enter_context(contextlib.closing(Journal(path, inputs, resume)))
+        tuner = Tuner(scenario, budget, seed, workers, journal)
         elites = _search(chosen, tuner, folder)
         runs, seconds, verdict = tuner.used, tuner.seconds, None
         if scenario.test_instances:
@@ -98,7 +99,7 @@ def _search(configurator: Any, tuner: Tuner, folder: Path | None) -> list[Config
     try:
         elites = configurator.tune(tuner)
     except BaseException:
-        if tuner.leaders:
+        if tuner.leaders and tuner.used:
             with contextlib.suppress(OSError):
                 write_results(folder, tuner, tuner.leaders, None)
         raise

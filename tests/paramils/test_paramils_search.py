@@ -1,0 +1,84 @@
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import moaco_paramils
+from moaco_core import InputError
+from moaco_core.testing import SampleProblem, verify_plugin
+from moaco_core.tuning import FunctionTarget, Scenario, Space, Variable, design_scenario, identity, tune
+from moaco_paramils.grid import Grid
+from tests.core.tuning.targets import SPACE, height, scenario
+
+
+def runs_of(tuned):
+    return Counter(identity(record.trial.configuration) for record in tuned.records)
+
+
+def test_it_conforms():
+    assert len(verify_plugin(moaco_paramils)) == 3
+
+
+def test_a_range_becomes_a_grid_that_holds_the_start():
+    scale, few = Variable("s", "real", low=0.01, high=100, log=True), Variable("k", "integer", low=2, high=5)
+    grid = Grid(Space([scale, few]), 5, [{"s": 0.5, "k": 2}])
+    assert (grid.levels(scale, {}), grid.levels(few, {})) == ([0.01, 0.1, 0.5, 1, 10, 100], [2, 3, 4, 5])
+
+
+def test_neighbours_differ_in_one_parameter_and_are_allowed():
+    space = Space(SPACE.variables, [lambda c: c["kind"] == "c"])
+    found = Grid(space, 3, []).neighbours({"x": 3, "kind": "a"}, np.random.default_rng(1))
+    expected = [{"x": 0, "kind": "a"}, {"x": 6, "kind": "a"}, {"x": 3, "kind": "b", "k": 4}]
+    assert sorted(map(identity, found)) == sorted(map(identity, expected))
+
+
+def test_the_paper_s_grid_has_4000_configurations():
+    task = design_scenario([SampleProblem(1)], "mmas", space="mmas-grid", iterations=1)
+    assert task.start == [{"alpha": 0.5, "beta": 0.5, "update.rho": 0.5}]
+    assert math.prod(len(variable.values) for variable in task.space.variables) == 4000
+
+
+def test_exhaustive_search_runs_each_configuration_alike():
+    tuned = tune("exhaustive", scenario(), budget=200, seed=1)
+    assert tuned.best == {"x": 2, "kind": "b", "k": 5}
+    assert Counter(runs_of(tuned).values()) == {3: 7 * (2 + 7)}
+    with pytest.raises(InputError, match="more than 62"):
+        tune("exhaustive", scenario(), budget=62)
+
+
+def test_basic_gives_all_the_same_runs_and_focused_most_to_the_best():
+    basic = tune("paramils", scenario(), budget=120, options={"variant": "basic", "runs": 4}, seed=1)
+    assert set(runs_of(basic).values()) == {4} and len({record.trial.seed for record in basic.records}) == 4
+    focused = tune("paramils", scenario(), budget=120, seed=1)
+    counts = runs_of(focused)
+    assert counts[identity(focused.best)] == max(counts.values()) > 10 and min(counts.values()) == 1
+
+
+def test_capping_without_a_multiplier_keeps_the_search_s_course():
+    task = scenario(
+        lambda c, i, s, cap: min(1 + height(c) + c["x"] / 97 + i / 10, cap), measure="time", cutoff=30
+    )
+    common = {"variant": "basic", "runs": 5, "multiplier": 0, "iterations": 3}
+    capped, whole = (
+        tune("paramils", task, budget=10**4, options=common | {"capping": on}, seed=1) for on in (True, False)
+    )
+    assert [*runs_of(capped)] == [*runs_of(whole)] and capped.best == whole.best
+    assert capped.seconds < 0.8 * whole.seconds
+
+
+def test_perturbations_leave_a_local_optimum():
+    space = Space([Variable(name, "categorical", [0, 1]) for name in "abc"])
+    trap = scenario(lambda c, *_: -1 if all(c.values()) else sum(c.values()), space)
+    tuned = tune("paramils", trap, budget=400, options={"random_starts": 0, "restart": 0}, seed=1)
+    assert tuned.best == {"a": 1, "b": 1, "c": 1}
+
+
+def test_the_modified_variant_returns_the_good_configurations():
+    # Definition 2: "lucky" matches the best run within twice the mean; "wild" and "dull" each fail a half.
+    table = {"best": (10, 10), "lucky": (10, 16), "wild": (9, 35), "dull": (11, 11)}
+    draws = {name: iter([low, high] * 500) for name, (low, high) in table.items()}
+    target = FunctionTarget(lambda c, *_: next(draws[c["x"]]))
+    task = Scenario(Space([Variable("x", "categorical", table)]), target, ["one"])
+    tuned = tune("paramils", task, budget=200, options={"variant": "modified"}, seed=1)
+    assert tuned.elites == [{"x": "best"}, {"x": "lucky"}]
