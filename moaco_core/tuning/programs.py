@@ -90,6 +90,7 @@ def split_arguments(text: str) -> list[str]:
     """Words between blanks, held together by quotes. Nothing else is special."""
     reader = shlex.shlex(text, posix=True)
     reader.whitespace_split, reader.commenters, reader.escape = True, "", ""
+    reader.whitespace += "\xa0"
     try:
         return list(reader)
     except ValueError:  # An apostrophe, not a quote.

@@ -50,7 +50,8 @@ class Multilevel:
                 level, fmean(rung.nodes for rung in rungs), len(space.pool) or "all", budget,
             )  # fmt: skip
             instances = [rung.problem for rung in rungs]
-            child = tuner.child(f"level {level}", budget, instances=instances, space=space, start=starts)
+            stage = f"{tuner.stage}, level {level}".removeprefix("tuning, ")
+            child = tuner.child(stage, budget, instances=instances, space=space, start=starts)
             if (elites := self.inner.tune(child)) and level:
                 good = good_configurations(child, elites[0], self.factor, self.keep)
                 # The user's start comes along, for what fails on a coarse level may yet win on the original.
