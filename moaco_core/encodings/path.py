@@ -1,6 +1,7 @@
 """A path without loops through a directed graph."""
 
 from collections.abc import Callable, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Path(Encoding):
         super().__init__(nodes, labels)
         ends = numeric(arcs, "arcs").reshape(-1, 2) if np.size(arcs) % 2 == 0 else np.array([-1])
         listed = (ends.min(initial=0), ends.max(initial=0), source, target)
-        if ends.dtype.kind != "i" or not all(0 <= node < nodes for node in listed):
+        if ends.dtype.kind != "i" or not all(isinstance(n, Integral) and 0 <= int(n) < nodes for n in listed):
             raise InputError(
                 f"arcs are pairs, and they, the source and the target count nodes from 0 to {nodes - 1}"
             )

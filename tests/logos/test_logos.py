@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from moaco_core import Choices, CustomProblem, InputError, Order, Path, Problem, generate, load, solve
+import moaco_logos
+from moaco_core import Choices, CustomProblem, Encoding, InputError, Order, Problem, generate, load, solve
+from moaco_core.testing import verify_plugin
 from tests.support import as_tuples
 
 
@@ -13,7 +15,7 @@ class Menu(Problem):
 
     def __init__(self, points):
         self.points, self.asked = np.array(points), []
-        self.encoding = Choices(1, len(points))
+        self.encoding = Choices([len(points)])
         self.objectives = [f"f{k}" for k in range(self.points.shape[1])]
 
     def evaluate(self, solutions):
@@ -98,4 +100,8 @@ def test_a_plain_problem_gets_the_standard_descent():
 
 def test_it_refuses_a_problem_that_cannot_solve_weighted_sums():
     with pytest.raises(InputError, match="neither `solve_weighted` nor a local search"):
-        logos(CustomProblem(Path(2, [[0, 1]], 0, 1), lambda path: [1, 2]))
+        logos(CustomProblem(Encoding(2), lambda row: [1, 2], 2))
+
+
+def test_conformance():
+    assert "init logos" in verify_plugin(moaco_logos)

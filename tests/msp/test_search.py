@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+import moaco_msp
 from moaco_core import evaluate, generate, load, solve
 from moaco_core.kernels import new_front
+from moaco_core.testing import verify_plugin
 from moaco_msp import ShortestPath
 from tests.benchmarks.common import hypervolume_ratio
 from tests.msp.graphs import all_path_costs, random_problem
@@ -112,3 +114,8 @@ def test_bypasses_have_the_costs_that_they_claim():
             assert np.array_equal(evaluate(problem, bypasses.apply(paths, moves)), costs)
         checked += len(moves)
     assert checked > 100
+
+
+def test_conformance(tmp_path):
+    problem = load("msp", generate("msp", tmp_path, seed=1, n=5, objectives=3))
+    assert {"exact label-setting", "algorithm grace-omix"} <= set(verify_plugin(moaco_msp, [problem]))

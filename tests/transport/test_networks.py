@@ -47,7 +47,7 @@ def test_routes_by_name():
     assert problem.routes(solve(problem, iterations=1, seed=0).solutions[0]) == [["pit", "mill"]]
 
 
-@pytest.mark.parametrize(("n", "roads", "sources"), [(2, 1, 1), (5, 6, 1), (200, 500, 25)])
+@pytest.mark.parametrize(("n", "roads", "sources"), [(2, 1, 1), (4, 5, 1), (200, 500, 25)])
 def test_generated_networks(tmp_path, n, roads, sources):
     problem = load("transport", generate("transport", tmp_path, seed=1, n=n))
     graph = nx.Graph(problem.roads.tolist())

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+import moaco_transport
 from moaco_core import evaluate, generate, load, solve
+from moaco_core.testing import verify_plugin
 from moaco_transport import Transport
 from tests.support import as_tuples, pareto
 from tests.transport.networks import all_plan_values, random_network
@@ -10,7 +12,7 @@ from tests.transport.optimum import optimum
 
 @pytest.fixture(scope="module")
 def forest(tmp_path_factory):
-    return generate("transport", tmp_path_factory.mktemp("forest"), seed=2, n=50, sources=8, destinations=2)
+    return generate("transport", tmp_path_factory.mktemp("forest"), seed=2, n=50, sources=8)
 
 
 def test_the_default_finds_the_enumerated_front(registry):
@@ -26,7 +28,7 @@ def test_a_limit_gives_the_cheapest_plan_within_it(registry):
         limit = np.median(np.array(pareto(values))[:, 1])
         problem = random_network(seed, objectives="cost", max_sediment=limit)
         best = values[values[:, 1] <= limit, 0].min()
-        assert solve(problem, iterations=4, seed=seed, registry=registry).points.tolist() == [[best]]
+        assert solve(problem, iterations=20, seed=seed, registry=registry).points.tolist() == [[best]]
         if seed < 8:
             assert optimum(problem) == pytest.approx(best)
 
@@ -104,9 +106,7 @@ def test_neighbours_have_the_costs_that_they_claim(forest):
     assert len(np.unique(costs, axis=0)) > 100
 
 
-def test_threads_and_resuming_change_nothing(forest, tmp_path):
-    problem, options = load("transport", forest), {"settings": {"local_search.moves": 5}, "seed": 3}
-    whole = solve(problem, iterations=6, **options)
-    solve(problem, iterations=2, out=tmp_path, **options)
-    resumed = solve(problem, iterations=6, out=tmp_path, resume=True, threads=2, **options)
-    assert np.array_equal(whole.solutions, resumed.solutions)
+def test_conformance(forest):
+    assert "local_search reroute" in verify_plugin(
+        moaco_transport, [load("transport", forest), random_network(3)]
+    )

@@ -54,7 +54,9 @@ def _anneal(
     front, store = new_front(room, 2), fitted(np.full((room + 1, 1), -1, np.int32), plan)
     pack(plan, store[room])
     best = now = _standing(plan, price, limit)
-    penalty = usual = (now[1] + 1e-9) / (plan.totals[SEDIMENT] + 1e-9)
+    # The dearest road counts too, for a plan that costs nothing must still feel the limit.
+    worth = now[1] + price[COST] * (network.fixed.max() + network.variable.max())
+    penalty = usual = (worth + 1e-9) / (plan.totals[SEDIMENT] + 1e-9)
     for move in range(schedule.moves):
         if halt[0]:
             break
