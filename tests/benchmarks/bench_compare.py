@@ -52,6 +52,9 @@ def scaling():
     print(
         f"      whole command: {one.whole / two.whole:.2f} times, {two.whole:.1f} s against {one.whole:.1f} s"
     )
+    # These two tell a miss that is moaco's (idle jobs) from one that is the machine's (slower searches).
+    print(f"      two jobs search {two.search / two.pace / 2:.0%} of the time")
+    print(f"      a search takes {two.search / one.search:.2f} times as long beside another")
 
 
 def overhead():
