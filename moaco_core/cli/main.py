@@ -43,7 +43,8 @@ class _Commands(click.Group):
         log.handlers, log.propagate = [_ToStderr()], False
         log.setLevel(logging.INFO)
         try:
-            sys.exit(super().main(*args, **(kwargs | {"standalone_mode": False})) or 0)
+            kwargs["standalone_mode"] = False
+            sys.exit(super().main(*args, **kwargs) or 0)
         except click.ClickException as error:
             error.show()
             sys.exit(2)

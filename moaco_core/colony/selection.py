@@ -117,12 +117,12 @@ def improved_objectives(cost: Array, archived: Array, last: Array | None) -> Arr
     rivals = archived[(cost <= archived).all(axis=1)]
     if not len(rivals) and last is None:
         return np.ones(len(cost), bool)
-    return (cost < (rivals if len(rivals) else np.array([last]))).any(axis=0)
+    return np.asarray((cost < (rivals if len(rivals) else np.array([last]))).any(axis=0))
 
 
 def _best(values: Array, count: int) -> Array:
     if count == 1 and len(values):
-        return values.argmin(keepdims=True)
+        return values.argmin(axis=0, keepdims=True)
     return np.argsort(values, kind="stable")[:count]
 
 
@@ -135,7 +135,7 @@ def _gap(points: Array, a: int, b: int) -> float:
 
 
 @helper
-def _next_gap(points: Array, alive: Array, a: int, gap: float, other: Index) -> tuple[float, int]:
+def _next_gap(points: Array, alive: Array, a: int, gap: float, other: Index) -> tuple[float, Index]:
     """The distance from `a`, and to which point, that follows (gap, other) in rising order."""
     least, nearest = np.inf, -1
     for b in range(len(points)):
@@ -149,7 +149,8 @@ def _next_gap(points: Array, alive: Array, a: int, gap: float, other: Index) -> 
 @helper
 def _more_crowded(points: Array, alive: Array, a: int, b: int) -> bool:
     """Whether `a` has the nearer nearest neighbour, or second nearest, and so on."""
-    first = second = (-1.0, np.int64(-1))
+    start: tuple[float, Index] = (-1.0, np.int64(-1))
+    first = second = start
     while True:
         first = _next_gap(points, alive, a, first[0], first[1])
         second = _next_gap(points, alive, b, second[0], second[1])

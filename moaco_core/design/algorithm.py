@@ -17,11 +17,25 @@ MAX_DEPTH = 8
 PHASES = ("init", "exact", "search", "finish")
 
 
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """`{"update": {"name": "hcf", "rho": 0.1}}` as `{"update": "hcf", "update.rho": 0.1}`."""
+    if prefix.count(".") > MAX_DEPTH:
+        raise InputError(f"keys may nest at most {MAX_DEPTH} deep")
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        full = f"{prefix}{key}".lower()
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{full}.")
+        else:
+            flat[full.removesuffix(".name")] = value.item() if hasattr(value, "item") else value
+    return flat
+
+
 @attrs.frozen
 class Algorithm:
     """Settings such as `{"update": "mmas", "update.rho": 0.05}`, on top of those it extends."""
 
-    settings: dict[str, Any] = attrs.field(factory=dict, converter=lambda given: flatten(given))
+    settings: dict[str, Any] = attrs.field(factory=dict, converter=flatten)
     name: str = "custom"
     extends: str = ""
     help: str = ""
@@ -59,20 +73,6 @@ _ABOUT = ("help", "extends", "needs")
 
 def _toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
-
-
-def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """`{"update": {"name": "hcf", "rho": 0.1}}` as `{"update": "hcf", "update.rho": 0.1}`."""
-    if prefix.count(".") > MAX_DEPTH:
-        raise InputError(f"keys may nest at most {MAX_DEPTH} deep")
-    flat: dict[str, Any] = {}
-    for key, value in nested.items():
-        full = f"{prefix}{key}".lower()
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{full}.")
-        else:
-            flat[full.removesuffix(".name")] = value.item() if hasattr(value, "item") else value
-    return flat
 
 
 def read_toml(path: str | PathLike[str]) -> tuple[Text, dict[str, Any]]:

@@ -146,4 +146,5 @@ def summary(component: type) -> str:
 
 def _validate(instance: object, field: "attrs.Attribute[Any]", value: Any) -> None:
     if value is not field.default:
-        parameters(type(instance))[field.name].convert(value, field.name)
+        component: type = type(instance)
+        parameters(component)[field.name].convert(value, field.name)

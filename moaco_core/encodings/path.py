@@ -84,7 +84,11 @@ class Path(Encoding):
         places[solutions] = 1
         used = np.flatnonzero(places[:-1])
         places[used], places[-1] = np.arange(len(used)), -1
-        return Encoding(len(used), [*map(self.label, used)]).write(places[solutions]) if len(used) else b""
+        return (
+            Encoding(len(used), [*map(self.label, used.tolist())]).write(places[solutions])
+            if len(used)
+            else b""
+        )
 
     def read(self, text: Text, rows: Sequence[tuple[int, list[str]]]) -> Array:
         value_of = {self.label(value): value for value in [self.source, *np.unique(self.steps).tolist()]}
@@ -201,7 +205,7 @@ def _walk(
 
 
 @helper
-def _find(starts: Array, heads: Array, tail: int, step: int) -> int:
+def _find(starts: Array, heads: Array, tail: Any, step: Any) -> int:
     nodes = len(starts) - 1
     rank, head = divmod(step, nodes) if step >= nodes else (0, step)
     low, high = starts[tail], starts[tail + 1]

@@ -29,7 +29,7 @@ def choice_row(ants: Ants, ant: Index) -> int:
         while draw >= 0 and layer < ants.layers - 1:
             layer += 1
             draw -= ants.weights[ant, layer]
-    return ants.rows[ant] + layer
+    return int(ants.rows[ant]) + layer
 
 
 @inline

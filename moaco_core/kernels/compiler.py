@@ -21,6 +21,7 @@ import numpy as np
 from numba.core import caching, cgutils, serialize, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 from numba.extending import intrinsic, overload
 
 from moaco_core.kernels.front import move
@@ -49,7 +50,7 @@ class _Helper(CPUDispatcher):
     """Compiles once for each signature, and not again for each constant or kind of caller."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template([types.unliteral(kind) for kind in args], kws)
+        return super().get_call_template([unliteral(kind) for kind in args], kws)
 
 
 def _register(function: Function, options: dict[str, Any]) -> None:

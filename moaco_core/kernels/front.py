@@ -101,7 +101,7 @@ def offer(front: Front, point: Array) -> int:
     slot = front.slots[place] = front.free[capacity - front.size[0]]
     for k in range(objectives):
         front.costs[place * objectives + k] = point[k]
-    return np.int64(slot)
+    return np.int64(slot)  # type: ignore[return-value]
 
 
 @kernel

@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar, cast, overload
+from typing import Any, TypeVar, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -85,4 +85,4 @@ def helper(function: Any = None, /, **options: Any) -> Any:
 
 def inline(function: F) -> F:
     """A small `helper` of a hot loop, always inlined into its caller."""
-    return cast(F, helper(function, forceinline=True))
+    return helper(forceinline=True)(function)

@@ -47,7 +47,8 @@ def verify_component(
 
 
 def _settings(component: Any) -> str:
-    return repr([getattr(component, key) for key in parameters(type(component))])
+    kind: type = type(component)
+    return repr([getattr(component, key) for key in parameters(kind)])
 
 
 def verify_local_search(

@@ -31,8 +31,8 @@ def verify_problem(problem: Problem, registry: Registry | None = None) -> None:
             _verify_deltas(run, run.evaluate(found.solutions[:3]))
         if isinstance(problem, SolvesWeightedSums):
             weight = np.full(run.objectives, 1 / run.objectives)
-            twice = [run.solve_weighted(weight, 1).solutions for _ in range(2)]
-            require(np.array_equal(*twice), "solve_weighted must take its chance from the seed alone")
+            first, again = [run.solve_weighted(weight, 1).solutions for _ in range(2)]
+            require(np.array_equal(first, again), "solve_weighted must take its chance from the seed alone")
     if isinstance(problem, Bounded):
         bound, costs = problem.bound_set() * problem.signs, found.points * problem.signs
         covers = (bound[:, None] <= costs + 1e-9 * np.abs(costs)).all(axis=2).any(axis=0)
@@ -41,7 +41,8 @@ def verify_problem(problem: Problem, registry: Registry | None = None) -> None:
         nodes = problem.weighted_graph().nodes
         same = problem.contract(np.arange(nodes))
         check_problem(same)
-        require(same.weighted_graph().nodes == nodes, "a contraction that merges nothing must keep all nodes")
+        kept = isinstance(same, Contractible) and same.weighted_graph().nodes == nodes
+        require(kept, "a contraction that merges nothing must keep all nodes")
     verify_algorithm(None, problem, registry=registry)
 
 

@@ -49,9 +49,9 @@ def _kick(ring: Ring, costs: Costs, stream: Array) -> float:
             break
     else:
         return 0.0
-    for cut in range(4):
-        ends[2 * cut] = ring.order[cuts[cut]]
-        ends[2 * cut + 1] = beside(ring, ends[2 * cut], 1)
+    for at in range(4):
+        ends[2 * at] = ring.order[cuts[at]]
+        ends[2 * at + 1] = beside(ring, ends[2 * at], 1)
     gain = 0.0
     for end in range(0, 8, 2):
         mate = (end + 5) % 8

@@ -36,7 +36,7 @@ class Tsp(Problem):
     """Build one with `from_matrices` or `from_coordinates`, or read one with `moaco_core.load`."""
 
     name = "btsp"
-    algorithms = ("btsp-default", "btsp-ants")
+    algorithms: Sequence[str] = ("btsp-default", "btsp-ants")
     local_search = "k-opt"
 
     def __init__(self, layers: Sequence[Layer], objectives: Sequence[str] | None = None) -> None:

@@ -89,7 +89,7 @@ def _is_before(ring: Ring, a: Index, b: Index) -> bool:
 
 
 @helper
-def rejoins(ring: Ring, edges: int) -> bool:
+def rejoins(ring: Ring, edges: Index) -> bool:
     """Whether the exchange in `ends` leaves one cycle. It readies the notes for `splice`.
 
     Cuts are numbered along the tour. Cut c has the loose ends 2c (before it) and 2c + 1.
@@ -123,7 +123,7 @@ def _across(end: int, edges: int) -> int:
 
 
 @helper
-def splice(ring: Ring, edges: int) -> None:
+def splice(ring: Ring, edges: Index) -> None:
     """Rejoin the segments as the notes say. The longest stays where it is."""
     order, buffer, cuts, mates, size = ring.order, ring.buffer, ring.notes[0], ring.notes[1], len(ring.order)
     last, longest = 0, cuts[0] + size - cuts[edges - 1]

@@ -1,5 +1,7 @@
 """2-opt and Or-opt: first improvement, with neighbour lists and don't-look bits."""
 
+from typing import Any
+
 import numpy as np
 
 from moaco_btsp.ring import (
@@ -26,7 +28,8 @@ NOISE = 1e-11
 def _reverse(ring: Ring, first: Index, last: Index) -> None:
     """Reverse the path between two cities, or the rest of the tour where that is shorter."""
     order, place, size = ring.order, ring.place, len(ring.order)
-    i, j = np.int64(place[first]), np.int64(place[last])
+    i: Any = np.int64(place[first])
+    j: Any = np.int64(place[last])
     length = j - i + 1 if j >= i else j - i + 1 + size
     if 2 * length > size:
         i, j, length = (j + 1 if j + 1 < size else 0), (i - 1 if i else size - 1), size - length

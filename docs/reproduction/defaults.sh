@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Lets irace challenge each default on generated instances: defaults.sh FOLDER [ALGORITHM]...
+# A default takes the winner's settings if the winner beats it on the test instances.
+source "$(dirname "$0")/common.sh"
+
+# challenge ALGORITHM PROBLEM SECONDS KEYS INSTANCE...: each INSTANCE is the generator's options.
+challenge() {
+    [[ -z $wanted || " $wanted " == *" $1 "* ]] || return 0
+    for options in "${@:5}"; do instances 1 3 "$2" $options; done > "$1-train.txt"
+    for options in "${@:5}"; do instances 4 5 "$2" $options; done > "$1-test.txt"
+    moaco tune irace "$2" -a "$1" --only "$4" --time "$3" --budget 250 \
+        --instances "$1-train.txt" --test-instances "$1-test.txt" --out "$1" "${common[@]}"
+}
+wanted=${*:2}
+
+challenge btsp-default btsp 0.4 colonies,q0,share,update.rho,local_search.kicks,local_search.depth \
+    "n=100" "n=200 kind=clustered" "n=100 kind=random"
+challenge tsp-default btsp 0.4 ants,q0,update.rho,local_search.kicks,local_search.depth \
+    "n=800 objectives=1" "n=800 objectives=1 kind=clustered"
