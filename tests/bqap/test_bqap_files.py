@@ -4,10 +4,10 @@ import gzip
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
+from moaco_bqap import QAP
 from moaco_core import InputError, evaluate, load
-from tests.support import DATA, needs_data
+from tests.support import DATA, damaged, needs_data
 
 BODY = "0 1\n2 0\n\n0 3\n4 0\n"
 A, B = [[0, 1], [2, 0]], [[0, 3], [4, 0]]
@@ -105,32 +105,15 @@ def test_solutions_of_another_instance_draw_a_warning(tmp_path, caplog):
     assert "other values" in caplog.text
 
 
-WORDS = [
-    "1",
-    "2",
-    "0",
-    "-3",
-    "1.5",
-    "1e308",
-    "9" * 19,
-    "²",
-    "x",
-    ",",
-    ";",
-    "\n",
-    "facilities =",
-    "objectives:",
-    '"',
-]
-NOISE = st.lists(st.sampled_from(WORDS), max_size=14).map(" ".join)
+FUZZED = [f"2\n{BODY}", f"facilities = 2 objectives = 1\n{BODY}", ",a,b\na,0,1\nb,2,0", "2 11\n1 2", "2 1 10"]
 
 
-@given(st.sampled_from(["", "1\n", "2\n", "2 5\n", "1,2\n"]), NOISE)
-def test_only_input_errors_come_out_of_the_parsers(tmp_path_factory, header, noise):
-    folder = tmp_path_factory.mktemp("fuzz")
-    file, problem = saved(folder, header + noise), load("bqap", saved(folder, f"2\n{BODY}", "good.dat"))
+@given(damaged(*FUZZED))
+def test_only_input_errors_come_out_of_the_parsers(tmp_path_factory, registry, content):
+    file, problem = saved(tmp_path_factory.mktemp("fuzz"), content), QAP(B, A)
     for files in ([file], [file, file]):
         with contextlib.suppress(InputError):
-            assert load("bqap", *files).size >= 1
+            read = load("bqap", *files, registry=registry)
+            assert np.isfinite(evaluate(read, np.arange(read.size))).all()
     with contextlib.suppress(InputError):
         assert set(evaluate(problem, file).ravel()) <= {10, 11}

@@ -35,6 +35,7 @@ def test_evaluation_equals_the_formula(real):
         ),
         (np.ones((2, 2)), [[1, np.nan], [1, 1]], r"nan at \[0, 1\]"),
         (np.full((2, 2), 2**40), np.full((2, 2), 2**40), "too large"),
+        (np.ones((2, 2)), [[[1, 1], [1]]], "rectangular"),
         (np.ones((2, 2)), [], "found"),
     ],
 )

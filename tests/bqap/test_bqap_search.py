@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import moaco_bqap
 from moaco_bqap import QAP
 from moaco_bqap.deltas import all_deltas, terms_of
 from moaco_bqap.neighbourhood import Exchanges
@@ -8,7 +9,7 @@ from moaco_bqap.searches import RobustTabu, TwoExchange
 from moaco_bqap.walk import visit, walk
 from moaco_core import Binary, CustomProblem, InputError, load, solve
 from moaco_core.kernels import new_front
-from moaco_core.testing import started
+from moaco_core.testing import started, verify_plugin
 from tests.bqap.plain import SHAPES, all_costs, costs, exchanges, random_qap
 from tests.support import DATA, as_tuples, needs_data, pareto
 
@@ -109,18 +110,21 @@ def test_the_default_finds_the_optimum_of_nug30():
 
 @pytest.mark.parametrize("name", PRESETS)
 @pytest.mark.parametrize("objectives", [1, 2, 3])
-def test_a_preset_gives_true_values_whatever_the_threads(name, objectives):
+def test_a_preset_gives_true_values_whatever_the_threads(registry, name, objectives):
     problem = random_qap(6, objectives)
-    one, two = (solve(problem, name, iterations=3, seed=1, threads=threads) for threads in (1, 2))
+    one, two = (
+        solve(problem, name, iterations=3, seed=1, threads=threads, registry=registry) for threads in (1, 2)
+    )
     assert one.points.tolist() == costs(problem, one.solutions).tolist()
     assert one.solutions.tolist() == two.solutions.tolist()
 
 
 @pytest.mark.parametrize("name", PRESETS)
 @pytest.mark.parametrize(("size", "value"), [(1, 3), (2, 1), (5, 0)])
-def test_a_preset_survives_degenerate_instances(name, size, value):
+def test_a_preset_survives_degenerate_instances(registry, name, size, value):
     problem = QAP(np.full((size, size), value), np.full((2, size, size), value))
-    assert solve(problem, name, iterations=3, seed=1).points.tolist() == [[(size * value) ** 2] * 2]
+    result = solve(problem, name, iterations=3, seed=1, registry=registry)
+    assert result.points.tolist() == [[(size * value) ** 2] * 2]
 
 
 def test_a_resumed_run_equals_an_unbroken_one(tmp_path):
@@ -139,3 +143,30 @@ def test_a_time_limit_holds_inside_an_endless_search():
 def test_other_problems_are_refused():
     with pytest.raises(InputError, match="needs a quadratic assignment"):
         solve(CustomProblem(Binary(3), sum), "w-rots", iterations=1)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"update_from": "best-so-far"},
+        {"pool": "own"},
+        {"update_by": "origin"},
+        {"selection": "best-of-weight"},
+        {"local_search": "robust-tabu"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_each_choice_of_the_thesis_changes_the_search(settings, objectives):
+    problem = random_qap(20, objectives)
+    base = {"local_search": "none", "update.rho": 0.5, "ants": 6}
+    usual, changed = (
+        solve(problem, "bqap-s-all-colonies", settings=base | more, iterations=6, seed=1)
+        for more in ({}, settings)
+    )
+    assert changed.points.tolist() == costs(problem, changed.solutions).tolist() != usual.points.tolist()
+
+
+def test_the_plugin_conforms():
+    checked = verify_plugin(moaco_bqap, [random_qap(7), random_qap(7, 1)])
+    assert {"problem bqap", "local_search robust-tabu"} < set(checked)

@@ -3,8 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from moaco_core import Assignment, Binary, CustomProblem, Order, solve
-from tests.support import as_tuples, pareto
+import moaco_hcf
+from moaco_core import Assignment, Binary, CustomProblem, Order, load, solve
+from moaco_core.testing import verify_plugin, verify_result
+from tests.support import ROOT, as_tuples, pareto
 
 RULES = ["hcf", "hcf-as", "hcf-acs"]
 PAPER = {"ants": 10, "beta": 0, "selection": "all", "update_from": "iteration-best"}
@@ -68,3 +70,21 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path):
     solve(problem, iterations=17, out=tmp_path, **options)
     resumed = solve(problem, iterations=40, out=tmp_path, resume=True, **options)
     assert resumed.solutions.tolist() == solve(problem, iterations=40, **options).solutions.tolist()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    ("name", "files", "algorithm"),
+    [
+        ("btsp", "clustered12A-s1.tsp", "mmas"),
+        ("btsp", "clustered12?-s1.tsp", "bicriterion-ant"),
+        ("msp", "grid8x8-m3-s1.sp", "general-basic"),
+    ],
+)
+def test_the_rules_work_on_tours_and_paths(rule, name, files, algorithm):
+    problem = load(name, *sorted((ROOT / "instances").glob(files)))
+    verify_result(solve(problem, algorithm, settings={"update": rule}, iterations=10, seed=1))
+
+
+def test_the_plugin_conforms():
+    assert {f"update {rule}" for rule in RULES} < set(verify_plugin(moaco_hcf))

@@ -4,11 +4,11 @@ import logging
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moaco_core import InputError, evaluate, generate, load, solve
-from tests.support import DATA, needs_data
+from tests.support import DATA, damaged, needs_data
 
 CORNERS = [[0, 0], [1, 0], [0, 1], [1, 1]]
 SAMPLES = {
@@ -124,16 +124,12 @@ def test_tiny_instances_can_be_generated(tmp_path, options):
     assert load("ubqp", generate("ubqp", tmp_path, seed=1, **options)).size == options["n"]
 
 
-WORDS = ["1", "2", "0", "-3", "1.5", "1e308", "9" * 19, "²", "x", ",", "\n", "\n", "p", "c", '"']
-
-
-@given(st.sampled_from([*SAMPLES]), st.sampled_from(["auto", *SAMPLES]), st.data())
-def test_only_input_errors_come_out_of_the_parsers(tmp_path_factory, sample, told, data):
-    words = SAMPLES[sample][0].replace("\n", " \n ").split(" ")
-    at = data.draw(st.integers(0, len(words)))
-    words[at : at + data.draw(st.integers(0, 9))] = data.draw(st.lists(st.sampled_from(WORDS), max_size=3))
-    file = saved(tmp_path_factory.mktemp("fuzz"), " ".join(words))
-    for name in (told, sample):
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(max_examples=40)
+@given(told=st.sampled_from(["auto", *SAMPLES]), data=st.data())
+def test_only_input_errors_come_out_of_the_parsers(tmp_path_factory, registry, name, told, data):
+    file = saved(tmp_path_factory.mktemp("fuzz"), data.draw(damaged(SAMPLES[name][0])))
+    for layout in (told, name):
         with contextlib.suppress(InputError):
-            problem = load("ubqp", file, format=name)
+            problem = load("ubqp", file, format=layout, registry=registry)
             assert np.isfinite(evaluate(problem, np.ones(problem.size))).all()

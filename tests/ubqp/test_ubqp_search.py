@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import moaco_ubqp
 from moaco_core import Binary, CustomProblem, InputError, evaluate, load, solve
 from moaco_core.kernels import new_front
+from moaco_core.testing import verify_plugin
 from moaco_ubqp import UBQP
 from moaco_ubqp.landscape import Landscapes
 from moaco_ubqp.neighbourhood import Flips
@@ -64,6 +66,8 @@ def test_a_cut_counts_each_edge_once(part):
         (lambda: UBQP(np.ones((2, 3))), "square"),
         (lambda: UBQP([np.eye(2), np.eye(3)]), "expected 2 variables.*found 3"),
         (lambda: UBQP(sparse.csr_array([[0, np.nan], [0, 0]])), r"nan at \[0, 1\]"),
+        (lambda: UBQP([[0, np.nan], [0, 0]]), r"nan at \[0, 1\]"),
+        (lambda: UBQP([[[0, 1], [0]]]), "rectangular"),
         (lambda: UBQP([]), "square"),
         (lambda: UBQP.max_cut([[0, 1], [2, 0]]), "symmetric"),
         (lambda: UBQP(np.eye(2)).evaluate(np.array([[0, 7]])), "from 0 to 1"),
@@ -138,12 +142,20 @@ def test_scaling_the_matrix_leaves_the_papers_algorithm_unchanged(scale):
 @pytest.mark.parametrize("name", PRESETS)
 @pytest.mark.parametrize("objectives", [1, 2])
 @pytest.mark.parametrize(("size", "density"), [(1, 1), (2, 1), (5, 0), (40, 0.5), (400, 0.001)])
-def test_a_preset_gives_true_values_whatever_the_threads(name, objectives, size, density):
+def test_a_preset_gives_true_values_whatever_the_threads(registry, name, objectives, size, density):
     stack = matrices(size, objectives, density)
-    one, two = (solve(UBQP(stack), name, iterations=3, seed=1, threads=threads) for threads in (1, 2))
+    one, two = (
+        solve(UBQP(stack), name, iterations=3, seed=1, threads=threads, registry=registry)
+        for threads in (1, 2)
+    )
     assert one.points.tolist() == plain(stack, one.solutions).tolist()
     assert one.solutions.tolist() == two.solutions.tolist()
 
 
 def test_a_time_limit_holds_inside_an_endless_search():
     assert solve(UBQP(matrices(50)), settings={"local_search.patience": 10**8}, time=0.1).stopped == "time"
+
+
+def test_the_plugin_conforms():
+    problems = [UBQP(matrices(12, 2), maximise=[True, False]), UBQP(matrices(12))]
+    assert {"problem ubqp", "local_search one-flip-tabu"} < set(verify_plugin(moaco_ubqp, problems))

@@ -12,7 +12,8 @@ def dominance(matrix: ArrayLike) -> float:
     if not entries.size or entries.min() == entries.max():
         return 0.0
     mean = entries.mean()
-    return float(100 * entries.std(ddof=1) / mean) if mean else np.inf
+    # The thesis's formula divides by n^2 - 1, but its instances' stated figures divide by n^2.
+    return float(100 * entries.std() / mean) if mean else np.inf
 
 
 def sparsity(matrix: ArrayLike) -> float:

@@ -62,8 +62,7 @@ def _checked(distance: ArrayLike, flows: Any) -> tuple[Array, Array]:
         raise InputError(f"expected a square distance matrix, found the shape {distance.shape}")
     if len(distance) > MAX_FACILITIES:
         raise InputError(f"{len(distance)} locations are too many; the limit is {MAX_FACILITIES}")
-    several = isinstance(flows, list | tuple) and flows and numeric(flows[0], "a flow matrix").ndim == 2
-    if not several:
+    if not _lists_matrices(flows):
         flows = numeric(flows, "the flows")
         flows = flows if flows.ndim == 3 else [flows]
     if not 1 <= len(flows) <= MAX_OBJECTIVES:
@@ -81,6 +80,13 @@ def _checked(distance: ArrayLike, flows: Any) -> tuple[Array, Array]:
     if largest > (2**59 if kind == np.int64 else 1e300):
         raise InputError(f"a cost could reach {largest:.3g}, too large to add up safely; use larger units")
     return distance.astype(kind), np.array(flows, kind)
+
+
+def _lists_matrices(flows: Any) -> bool:
+    try:
+        return isinstance(flows, list | tuple) and np.ndim(flows[0]) == 2
+    except (IndexError, ValueError):  # Empty or ragged, which `numeric` will say.
+        return False
 
 
 @kernel

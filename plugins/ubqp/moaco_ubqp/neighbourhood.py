@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from moaco_core import Array
-from moaco_core.kernels import Front, covered, kernel
+from moaco_core.kernels import Front, covered, helper, kernel
 from moaco_ubqp.quadratic import Quadratic
 
 if TYPE_CHECKING:
@@ -34,6 +34,17 @@ class Flips:
         return built
 
 
+@helper
+def _follow(form: Quadratic, fields: Array, x: Array, solution: Array) -> None:
+    """Flip `x` into `solution`. `fields[k, i]` is what variable i adds to objective k when it is set."""
+    for i in range(len(x)):
+        if x[i] != solution[i]:
+            x[i], way = solution[i], 2 * solution[i] - 1
+            for k in range(len(fields)):
+                for at in range(np.uint64(form.starts[i]), np.uint64(form.starts[i + 1])):
+                    fields[k, form.partners[at]] += way * form.couplings[k, at]
+
+
 @kernel
 def _uncovered(
     form: Quadratic, signs: Array, solutions: Array, costs: Array, front: Front, reuse: bool
@@ -43,13 +54,11 @@ def _uncovered(
     fields, x, count = form.linear.copy(), np.zeros(size, np.int32), 0
     for row in range(len(solutions)):
         if not reuse:
-            fields, x = form.linear.copy(), np.zeros(size, np.int32)
-        for i in range(size):
-            if change := solutions[row, i] - x[i]:
-                x[i] += change
+            for i in range(size):
+                x[i] = 0
                 for k in range(objectives):
-                    for at in range(np.uint64(form.starts[i]), np.uint64(form.starts[i + 1])):
-                        fields[k, form.partners[at]] += change * form.couplings[k, at]
+                    fields[k, i] = form.linear[k, i]
+        _follow(form, fields, x, solutions[row])
         # If the front covers a solution, it covers each neighbour that gains nothing.
         known = covered(front, costs[row])
         for i in range(size):

@@ -1,11 +1,12 @@
 """The problem: the best value of x'Qx over binary x, for one matrix or many."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, Run, State, numeric
+from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, Run, State
 from moaco_ubqp.neighbourhood import Flips
 from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
 
@@ -68,11 +69,9 @@ class UBQP(Problem):
 
 
 def _listed(given: Any) -> Sequence[Any]:
-    def is_object(matrix: Any) -> bool:
-        return isinstance(matrix, Entries) or hasattr(matrix, "tocoo")
-
-    if is_object(given):
-        return [given]
+    """One matrix or several, as a sequence of them."""
     if isinstance(given, list | tuple) and given:
-        return given if is_object(given[0]) or numeric(given[0], "matrix 1").ndim == 2 else [given]
-    return given if np.ndim(given) == 3 else [given]
+        with contextlib.suppress(ValueError):  # Ragged, which `Entries.of` will say.
+            if isinstance(given[0], Entries) or np.ndim(given[0]) == 2:
+                return given
+    return [*given] if isinstance(given, np.ndarray) and given.ndim == 3 else [given]
