@@ -17,3 +17,5 @@ challenge btsp-default btsp 0.4 colonies,q0,share,update.rho,local_search.kicks,
     "n=100" "n=200 kind=clustered" "n=100 kind=random"
 challenge tsp-default btsp 0.4 ants,q0,update.rho,local_search.kicks,local_search.depth \
     "n=800 objectives=1" "n=800 objectives=1 kind=clustered"
+challenge transport transport 0.4 ants,beta,update.rho,local_search.moves,local_search.heat,local_search.branches "n=200"
+challenge msp msp 0.4 ants,alpha,beta,update.rho,exact.share,init.share "n=50 objectives=3"

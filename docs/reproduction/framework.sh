@@ -9,7 +9,9 @@ for colonies in 3 10; do
     algorithm "bicriterion-$colonies-colonies" 'extends = "bicriterion-ant"' "colonies = $colonies"
 done
 published=(moaq bicriterion-ant macs competants p-aco maco-{1..4} bicriterion-{3,10}-colonies.toml)
-moaco compare btsp --instances test.txt "${published[@]/#/-a}" --runs 5 --evaluations 12000 --out published "${common[@]}"
+head -3 test.txt > three.txt
+moaco compare btsp --instances three.txt "${published[@]/#/-a}" -a moaco-tuned --runs 3 --evaluations 250000 \
+    --out published "${common[@]}"
 
 # study NAME EVALUATIONS: NAME.toml is the common base.
 study() {
