@@ -19,3 +19,11 @@ challenge tsp-default btsp 0.4 ants,q0,update.rho,local_search.kicks,local_searc
     "n=800 objectives=1" "n=800 objectives=1 kind=clustered"
 challenge transport transport 0.4 ants,beta,update.rho,local_search.moves,local_search.heat,local_search.branches "n=200"
 challenge msp msp 0.4 ants,alpha,beta,update.rho,exact.share,init.share "n=50 objectives=3"
+challenge bqap-hybrid bqap 0.25 colonies,share,update.rho,local_search.steps,local_search.tenure \
+    "n=30 correlation=0.5" "n=25 kind=real-like correlation=-0.5"
+challenge qap-ants bqap 0.25 ants,update.rho,local_search.steps,local_search.tenure \
+    "n=50 objectives=1" "n=60 objectives=1 kind=real-like"
+challenge ubqp-hcf ubqp 0.25 ants,update.rho,update.margin,local_search.patience,local_search.tenure \
+    "n=3000 density=0.02" "n=4000 density=0.001"
+challenge mubqp-hybrid ubqp 0.25 colonies,share,update.rho,local_search.patience,local_search.tenure \
+    "n=300 objectives=2 density=0.5 correlation=-0.3" "n=400 objectives=2 correlation=0.3"
