@@ -7,7 +7,7 @@ from moaco_bqap.deltas import all_deltas, terms_of
 from moaco_bqap.neighbourhood import Exchanges
 from moaco_bqap.searches import RobustTabu, TwoExchange
 from moaco_bqap.walk import visit, walk
-from moaco_core import Binary, CustomProblem, InputError, load, solve
+from moaco_core import Binary, CustomProblem, InputError, generate, load, solve
 from moaco_core.kernels import new_front
 from moaco_core.testing import started, verify_plugin
 from tests.bqap.plain import SHAPES, all_costs, costs, exchanges, random_qap
@@ -165,6 +165,23 @@ def test_each_choice_of_the_thesis_changes_the_search(settings, objectives):
         for more in ({}, settings)
     )
     assert changed.points.tolist() == costs(problem, changed.solutions).tolist() != usual.points.tolist()
+
+
+def test_bounded_pareto_local_search_explores_no_point_twice(tmp_path, monkeypatch):
+    problem, explored = load("bqap", generate("bqap", tmp_path, seed=1, n=20, kind="real-like")), []
+
+    class Watched(Exchanges):
+        def neighbours(self, solutions, costs, level, front):
+            explored.extend(as_tuples(costs))
+            return super().neighbours(solutions, costs, level, front)
+
+    monkeypatch.setattr(problem, "neighbourhood", lambda run, state: Watched(problem))
+    with started(problem) as run:
+        improve = run.component("local_search", "pls", bound=30, limit=2000).start(run)
+        for start in starts(problem, 4):
+            explored.clear()
+            improve(start[None], np.ones((1, 2)), run.streams(1))
+            assert 30 < len(explored) == len(set(explored)) < 2000
 
 
 def test_the_plugin_conforms():

@@ -164,14 +164,17 @@ class AntsParetoSearch:
             np.random.default_rng(stream),
         )
         archive.add(ant)
-        explored = 0
-        while explored < self.limit and not run.halt[0]:
+        # A point that the grid dropped may come back, and exploring it again would go round for ever.
+        explored: set[tuple[int, bytes]] = set()
+        while len(explored) < self.limit and not run.halt[0]:
             rows, level = pick(archive, neighbourhood.levels, min(neighbourhood.batch, 8), rng)
             if not len(rows):
                 break
-            found = newcomers(run, neighbourhood, archive, archive.take(rows), level, _in_turn)
+            keys = [(level, point.tobytes()) for point in archive.costs[rows]]
+            parents = archive.take(rows[[key not in explored for key in keys]])
+            found = newcomers(run, neighbourhood, archive, parents, level, _in_turn)
             archive.mark(rows, level + 1)
-            explored += len(rows)
+            explored.update(keys)
             for batch in found:
                 archive.add(batch)
         return archive.everything() if len(archive) else ant
