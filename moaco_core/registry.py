@@ -79,7 +79,7 @@ class Registry:
         return sorted(self._claims(kind))
 
     def get(self, kind: str, name: str) -> Any:
-        claims = self._claims(kind).get(name, [])
+        claims = self._claims(kind).get(name) or self._claims(kind).get(name.lower(), [])
         if len(claims) > 1:
             owners = " and ".join(sorted(owner for owner, _ in claims))
             raise InputError(f"the {kind} '{name}' is claimed by {owners}; rename or remove one")

@@ -68,6 +68,7 @@ class Resolver:
         return built
 
     def fill(self, declared: Parameter, key: str, name: str) -> Any:
+        name = name if name in self.registry.names(declared.kind) else name.lower()
         if name == "default" and declared.kind == "local_search":
             name = self.problem.local_search
         self.keys[key] = name

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -10,7 +11,7 @@ import attrs
 import numpy as np
 
 from moaco_core.arrays import Array
-from moaco_core.errors import InputError, excerpt
+from moaco_core.errors import InputError, excerpt, log
 from moaco_core.files.text import Text
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -47,6 +48,20 @@ class Table:
         if "" in cells:
             raise self.error(cells.index(""), f"'{column}' is empty; fill it in or delete the row")
         return cells
+
+    def edges(self, tail: str, head: str) -> tuple[Array, list[str]]:
+        """Each row's two nodes, numbered as they first appear, and the nodes' names."""
+        number: dict[str, int] = {}
+        pairs = zip(self.names(tail), self.names(head), strict=True)
+        ends = np.array([number.setdefault(name, len(number)) for pair in pairs for name in pair])
+        spellings: dict[str, str] = {}
+        for name, node in number.items():
+            other = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+            if other != name:
+                message = f"{excerpt(name)} and {excerpt(other)} count as two places; spell them alike if not"
+                log.warning("%s", self.error(int((ends == node).argmax()) // 2, message))
+                break
+        return ends.reshape(-1, 2), list(number)
 
     def numbers(self, column: str) -> Array:
         cells = [(row[0], cell) for row, cell in zip(self.rows, self.names(column), strict=True)]
@@ -112,6 +127,9 @@ def read_matrix(text: Text) -> tuple[Array, list[str] | None]:
     cells = [(number, cell) for number, row in rows for cell in row]
     matrix = _numbers(text, cells, rows, delimiter).reshape(len(rows), len(rows))
     labels = side or top
+    if top and side and set(top) != set(side):
+        spelt = {name.casefold(): name for name in side}
+        top = [spelt.get(name.casefold(), name) for name in top]
     if labels and (len(set(labels) - {""}) != len(rows) or sorted(top or labels) != sorted(labels)):
         raise text.error("rows and columns need the same labels, each used once", line)
     if top and side:
@@ -151,7 +169,7 @@ def _split(text: Text) -> tuple[str, list[Cells]]:
     rows = []
     try:
         for raw in reader:
-            row = [" ".join(cell.split()) for cell in raw]
+            row = [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in raw]
             while row and not row[-1]:
                 row.pop()
             if row:

@@ -76,6 +76,20 @@ def test_a_bad_table(saved, content, message):
         read_table(read_text(saved(content)), ["name", "cost"]).numbers("cost")
 
 
+def test_places_that_look_alike_draw_a_warning(saved, caplog):
+    table = read_table(read_text(saved("from,to\nOslo,Göl\nGo\u0308l,Voss\nVOSS,Oslo\n")), ["from", "to"])
+    ends, names = table.edges("from", "to")
+    assert (ends.tolist(), names) == ([[0, 1], [1, 2], [3, 0]], ["Oslo", "Göl", "Voss", "VOSS"])
+    assert "line 4: 'VOSS' and 'Voss' count as two places" in caplog.text
+
+
+def test_labels_and_names_in_another_case(saved):
+    matrix, labels = read_matrix(read_text(saved(",B,A\na,1,0\nb,0,2\n")))
+    assert (matrix.tolist(), labels) == ([[0, 1], [2, 0]], ["a", "b"])
+    algorithm = saved('EXTENDS = "MACS"\nUpdate = "ACS"\ninit = "None"', "a.toml")
+    assert solve(SampleProblem(), algorithm, iterations=1).algorithm["update"] == "acs"
+
+
 def test_a_matrix_that_lost_a_row_is_not_read_as_one_with_labels(saved):
     with pytest.raises(InputError, match="not square"):
         read_matrix(read_text(saved("0,3,4\n3,0,5\n")))

@@ -62,20 +62,19 @@ class TspReader:
         return [(stem, Layer.of_matrix(*read_matrix(text), str(text.path)))]
 
     def _roads(self, table: Table) -> list[tuple[str, Layer]]:
-        ends = list(zip(table.names("from"), table.names("to"), strict=True))
-        cities = {name: at for at, name in enumerate(dict.fromkeys(name for pair in ends for name in pair))}
+        ends, cities = table.edges("from", "to")
         columns = [name for name in table.header if name.lower() not in ("from", "to", *NAMES)]
         columns = [name for name in columns if name and table.is_numeric(name)]
         if not columns or len(cities) > MAX_TABLE:
             raise table.text.error(f"a road list needs a column of costs, and at most {MAX_TABLE} places")
         listed = np.full((len(cities), len(cities)), -1)
         for row, (tail, head) in enumerate(ends):
-            if listed[cities[tail], cities[head]] >= 0:
+            if listed[tail, head] >= 0:
                 raise table.error(row, "this road is listed twice; for one-way roads add directed=true")
-            listed[cities[tail], cities[head]] = row
+            listed[tail, head] = row
             if not self.directed:
-                listed[cities[head], cities[tail]] = row
-        about = (listed >= 0, list(cities), str(table.text.path), self.penalty)
+                listed[head, tail] = row
+        about = (listed >= 0, cities, str(table.text.path), self.penalty)
         return [(name, Layer.of_roads(table.numbers(name)[listed], *about)) for name in columns]
 
 

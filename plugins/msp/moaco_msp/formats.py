@@ -147,8 +147,6 @@ def _edge_list(text: Text, columns: list[str]) -> Listing:
             log.warning("%s: the costs are %s; choose others with costs=A,B", text.path, ", ".join(columns))
     if not 1 <= len(columns) <= MAX_OBJECTIVES:
         raise table.error(0, f"there must be 1 to {MAX_OBJECTIVES} columns of numbers, for the costs")
-    pairs = list(zip(*map(table.names, ends), strict=True))
-    number = {name: at for at, name in enumerate(dict.fromkeys(itertools.chain(*pairs)))}
-    arcs = np.array([(number[tail], number[head]) for tail, head in pairs])
+    arcs, names = table.edges(*ends)
     costs = np.column_stack([table.numbers(name) for name in columns])
-    return Listing(text, len(number), arcs, costs, lambda arc: table.rows[arc][0], list(number), columns)
+    return Listing(text, len(names), arcs, costs, lambda arc: table.rows[arc][0], names, columns)

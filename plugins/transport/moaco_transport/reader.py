@@ -35,12 +35,11 @@ class RoadFiles:
             raise InputError(f"transport takes two files, the roads and the loads; got {len(files)}")
         texts = sorted(map(read_text, files), key=_likeness_to_loads)
         roads, loads = read_table(texts[0], ROAD_COLUMNS), read_table(texts[1], LOAD_COLUMNS)
-        pairs = list(zip(*map(roads.names, ROAD_COLUMNS[:2]), strict=True))
-        number = {name: at for at, name in enumerate(dict.fromkeys(itertools.chain(*pairs)))}
-        ends = np.array([(number[first], number[second]) for first, second in pairs])
+        ends, names = roads.edges(*ROAD_COLUMNS[:2])
+        number = {name: at for at, name in enumerate(names)}
         trips = np.column_stack([_nodes(loads, column, number) for column in LOAD_COLUMNS[:2]])
         costs = np.column_stack([_amounts(roads, column) for column in ROAD_COLUMNS[2:]])
-        names, volumes = list(number), _amounts(loads, "volume")
+        volumes = _amounts(loads, "volume")
         for row in stranded(len(names), ends, trips)[:1]:
             start, end = (excerpt(names[node]) for node in trips[row])
             raise loads.error(row, f"the load from {start} to {end} has no route; add a road that joins them")
