@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from moaco_core import Registry, format_csv, generate, load, solve
+from moaco_core import Registry, format_csv, generate, load, log, solve
 from moaco_core.tuning import design_scenario, identity, tune
 from moaco_multilevel import coarsen
 from tests.benchmarks.common import main, report
@@ -141,4 +141,5 @@ def levels():
 
 
 if __name__ == "__main__":
+    log.setLevel("ERROR")  # Some runs miss the limit, as they are meant to.
     main(levels, savings)
