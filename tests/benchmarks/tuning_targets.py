@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import Registry, solve
 
 REGISTRY = Registry()
@@ -41,7 +41,7 @@ def switches(configuration, instance, seed):
 
 @functools.cache
 def cities(instance):
-    return Tsp.from_coordinates(np.random.default_rng(instance).random((50, 2)))
+    return TSP.from_coordinates(np.random.default_rng(instance).random((50, 2)))
 
 
 def ants(configuration, instance, seed):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import InputError, evaluate, generate, load, solve
 from tests.support import DATA, ROOT, damaged, needs_data
 
@@ -78,7 +78,7 @@ def test_the_tour_1_to_n(name, length):
     ],
 )
 def test_a_distance(metric, point, length):
-    problem = Tsp.from_coordinates([np.zeros(len(point)), point], metric=metric)
+    problem = TSP.from_coordinates([np.zeros(len(point)), point], metric=metric)
     assert evaluate(problem, [0, 1]).item() / 2 == length
 
 
@@ -143,11 +143,11 @@ def test_a_matrix_that_is_not_finite_is_refused_with_the_position(value):
     matrix = MATRIX.astype(float)
     matrix[1, 2] = value
     with pytest.raises(InputError, match=r"\[1, 2\]"):
-        Tsp.from_matrices(matrix)
+        TSP.from_matrices(matrix)
 
 
 def test_the_unit_square_draws_a_warning(caplog):
-    problem = Tsp.from_coordinates(np.random.default_rng(1).random((9, 2)) / 3, metric="EUC_2D")
+    problem = TSP.from_coordinates(np.random.default_rng(1).random((9, 2)) / 3, metric="EUC_2D")
     assert "round to 0" in caplog.text
     assert solve(problem, "mmas", iterations=3).points.tolist() == [[0]]
 

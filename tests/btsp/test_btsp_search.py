@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import moaco_btsp
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import InputError, load, solve
 from moaco_core.testing import started, verify_plugin, verify_problem
 from tests.support import DATA, as_tuples, moaco_process, needs_data, outputs, pareto
@@ -26,7 +26,7 @@ def lengths(costs, tours):
 def test_the_default_gives_the_enumerated_front(objectives, symmetric):
     costs = matrices(objectives, 9, symmetric)
     tours = [(0, *rest) for rest in itertools.permutations(range(1, 9))]
-    result = solve(Tsp.from_matrices(*costs), iterations=300, seed=1)
+    result = solve(TSP.from_matrices(*costs), iterations=300, seed=1)
     assert as_tuples(result.points) == pareto(lengths(costs, tours))
     assert np.array_equal(lengths(costs, result.solutions), result.points)
 
@@ -46,7 +46,7 @@ def transpositions(tour):
 )
 def test_a_tour_that_a_search_leaves_alone_is_a_local_optimum(name, symmetric, moves):
     costs, weight = matrices(2, 10, symmetric), np.array([0.3, 0.7])
-    with started(Tsp.from_matrices(*costs)) as run:
+    with started(TSP.from_matrices(*costs)) as run:
         improve = run.component("local_search", name, **{"kicks": 0} if name == "k-opt" else {}).start(run)
         tours = run.problem.encoding.random(run.rng(), 10)
         for _ in range(5):  # Don't-look bits may hide a move from one pass.
@@ -58,7 +58,7 @@ def test_a_tour_that_a_search_leaves_alone_is_a_local_optimum(name, symmetric, m
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_or_opt_puts_a_stray_segment_back(symmetric):
     ahead = (np.arange(10) - np.arange(10)[:, None]) % 10
-    with started(Tsp.from_matrices(np.minimum(ahead, ahead.T) if symmetric else ahead)) as run:
+    with started(TSP.from_matrices(np.minimum(ahead, ahead.T) if symmetric else ahead)) as run:
         stray = np.array([[0, 1, 4, 5, 6, 7, 2, 3, 8, 9]], np.int32)
         improver = run.component("local_search", "or-opt").start(run)
         assert run.improve(improver, stray, np.ones((1, 1)), run.streams(1)).costs.item() == 10
@@ -66,14 +66,14 @@ def test_or_opt_puts_a_stray_segment_back(symmetric):
 
 def test_2_opt_is_refused_on_asymmetric_costs():
     with pytest.raises(InputError, match="asymmetric"):
-        solve(Tsp.from_matrices(*matrices(1, 5, False)), "mmas-2opt", iterations=1)
+        solve(TSP.from_matrices(*matrices(1, 5, False)), "mmas-2opt", iterations=1)
 
 
 @pytest.mark.parametrize("algorithm", ["mmas", "bicriterion-ant", "p-aco"])
 def test_underflow_and_coincident_cities_still_give_tours(algorithm):
     points = np.random.default_rng(1).integers(10**9, size=(2, 40, 2))
     points[:, 1] = points[:, 0]
-    problem = Tsp.from_coordinates(*points, metric="EUC_2D")
+    problem = TSP.from_coordinates(*points, metric="EUC_2D")
     result = solve(problem, algorithm, settings={"beta": 40, "update.rho": 0.99}, iterations=40, seed=1)
     assert (np.sort(result.solutions) == np.arange(40)).all()
     exact = np.floor(np.linalg.norm(points[:, :, None] - points[:, None], axis=3) + 0.5).astype(np.int64)
@@ -83,7 +83,7 @@ def test_underflow_and_coincident_cities_still_give_tours(algorithm):
 
 def test_large_instances_compute_their_distances():
     points = np.random.default_rng(1).random((2, 1200, 2))
-    problem = Tsp.from_coordinates(*points * 1000, metric="EUC_2D")
+    problem = TSP.from_coordinates(*points * 1000, metric="EUC_2D")
     result = solve(problem, settings={"local_search.kicks": 0}, iterations=4, seed=1)
     steps = np.diff(points[:, np.append(result.solutions[0], 0)] * 1000, axis=1)
     assert np.floor(np.linalg.norm(steps, axis=2) + 0.5).sum(axis=1).tolist() == result.points[0].tolist()
@@ -103,7 +103,7 @@ def test_large_instances_compute_their_distances():
     ids=str,
 )
 def test_time_ends_a_step_that_would_never_end(costs, settings):
-    assert solve(Tsp.from_matrices(*costs), settings=settings, time=0.1, seed=1).stopped == "time"
+    assert solve(TSP.from_matrices(*costs), settings=settings, time=0.1, seed=1).stopped == "time"
 
 
 def test_neither_the_hash_seed_nor_threads_change_a_result_full_of_ties(tmp_path):
@@ -128,5 +128,5 @@ def test_a_fixed_edge_is_kept():
 
 
 def test_conformance():
-    assert "local_search k-opt" in verify_plugin(moaco_btsp, [Tsp.from_matrices(*matrices(2, 12))])
-    verify_problem(Tsp.from_matrices(*matrices(3, 10, symmetric=False) / 7))
+    assert "local_search k-opt" in verify_plugin(moaco_btsp, [TSP.from_matrices(*matrices(2, 12))])
+    verify_problem(TSP.from_matrices(*matrices(3, 10, symmetric=False) / 7))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from moaco_bqap import QAP
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import Registry, solve
 from moaco_core.tuning import design_scenario
 from moaco_msp import ShortestPath
@@ -36,7 +36,7 @@ def btsp(fill, n, m):
         assert sorted(tour) == [*range(n)]
         return costs[:, tour, np.roll(tour, -1)].sum(axis=1)
 
-    return Tsp.from_matrices(*costs), values
+    return TSP.from_matrices(*costs), values
 
 
 def bqap(fill, n, m):

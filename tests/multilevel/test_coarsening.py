@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import (
     InputError,
     WeightedGraph,
@@ -95,7 +95,7 @@ def test_path_levels_keep_a_way_from_source_to_target(graph, seed):
 
 def test_a_coarse_tour_costs_the_sums_between_its_groups():
     matrix = np.random.default_rng(1).integers(1, 50, (9, 9))
-    level = coarsen(Tsp.from_matrices(matrix), 1)[1]
+    level = coarsen(TSP.from_matrices(matrix), 1)[1]
     between = [matrix[np.ix_(level.groups == k, level.groups == (k + 1) % 5)].sum() for k in range(5)]
     assert evaluate(level.problem, range(5)).tolist() == [[sum(between)]]
 

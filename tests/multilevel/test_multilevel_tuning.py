@@ -5,13 +5,13 @@ import pytest
 
 import moaco_irace
 import moaco_multilevel
-from moaco_btsp import Tsp
+from moaco_btsp import TSP
 from moaco_core import InputError, Registry
 from moaco_core.testing import verify_plugin
 from moaco_core.tuning import FunctionTarget, Scenario, identity, tune
 from tests.core.tuning.targets import SPACE, bowl, height
 
-TOURS = [Tsp.from_coordinates(*np.random.default_rng(size).random((2, size, 2))) for size in (80, 40)]
+TOURS = [TSP.from_coordinates(*np.random.default_rng(size).random((2, size, 2))) for size in (80, 40)]
 START = {"x": 6.0, "kind": "a"}
 
 

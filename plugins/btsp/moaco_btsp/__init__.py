@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from moaco_btsp.problem import Tsp
+from moaco_btsp.problem import TSP
 from moaco_btsp.reader import TspReader
 from moaco_btsp.searches import KOpt, OrOpt, TwoOpt
 from moaco_core import hookimpl
 
-__all__ = ["Tsp"]
+__all__ = ["TSP"]
 
 
 @hookimpl

@@ -32,7 +32,7 @@ PLAIN_TABLE, OTHER_TABLE = 2**20, 2**23
 MAX_TABLE = 12_000
 
 
-class Tsp(Problem):
+class TSP(Problem):
     """Build one with `from_matrices` or `from_coordinates`, or read one with `moaco_core.load`."""
 
     name = "btsp"
@@ -64,7 +64,7 @@ class Tsp(Problem):
         *matrices: ArrayLike,
         objectives: Sequence[str] | None = None,
         cities: Sequence[Any] | None = None,
-    ) -> "Tsp":
+    ) -> "TSP":
         """From a matrix [from, to] for each objective. The diagonals are ignored."""
         if len(matrices) == 1 and np.ndim(np.array(matrices[0], object)) == 3:
             matrices = tuple(np.asarray(matrices[0]))
@@ -78,7 +78,7 @@ class Tsp(Problem):
         metric: str = "EUCLIDEAN",
         objectives: Sequence[str] | None = None,
         cities: Sequence[Any] | None = None,
-    ) -> "Tsp":
+    ) -> "TSP":
         """From an array [city, 2 or 3] for each objective.
 
         `metric` is EUCLIDEAN (not rounded), GREAT_CIRCLE (latitude and longitude in degrees,
@@ -116,7 +116,7 @@ class Tsp(Problem):
         weights = (matrices + matrices.transpose(0, 2, 1)).sum(axis=0)[tuple(edges.T)]
         return WeightedGraph(self.size, edges, weights, np.unique(self.fixed))
 
-    def contract(self, groups: Array) -> "Tsp":
+    def contract(self, groups: Array) -> "TSP":
         matrices, roads = self._roads()
         groups = np.asarray(groups)
         size = int(groups.max()) + 1
@@ -124,7 +124,7 @@ class Tsp(Problem):
         present = np.bincount(cells, minlength=size * size).reshape(size, size) > 0
         sums = [np.bincount(cells, matrix[roads], size * size).reshape(size, size) for matrix in matrices]
         layers = [attrs.evolve(Layer.of_roads(total, present), fixed=groups[self.fixed]) for total in sums]
-        return Tsp(layers, self.objectives)
+        return TSP(layers, self.objectives)
 
     def save(self, folder: Path) -> Instance:
         files = tuple(Path(folder) / f"objective{k + 1}.tsp" for k in range(len(self.layers)))

@@ -12,7 +12,7 @@ import numpy as np
 from moaco_btsp import tsplib
 from moaco_btsp.generator import TspGenerator
 from moaco_btsp.layer import Layer
-from moaco_btsp.problem import MAX_TABLE, Tsp
+from moaco_btsp.problem import MAX_TABLE, TSP
 from moaco_core import Table, Text, excerpt, parameter, read_matrix, read_table, read_text
 from moaco_core.kernels import Metric
 
@@ -42,11 +42,11 @@ class TspReader:
     )
     directed: bool = parameter(False, "Whether the roads of a road list are one-way.")
 
-    def read(self, files: Sequence[Path]) -> Tsp:
+    def read(self, files: Sequence[Path]) -> TSP:
         named = [pair for file in files for pair in self._layers(read_text(file))]
         counts = Counter(name for name, _ in named)
         names = [name if counts[name] == 1 else f"{name}_{k}" for k, (name, _) in enumerate(named, 1)]
-        return Tsp([layer for _, layer in named], names)
+        return TSP([layer for _, layer in named], names)
 
     def _layers(self, text: Text) -> list[tuple[str, Layer]]:
         stem = Path(text.path.name.removesuffix(".gz")).stem

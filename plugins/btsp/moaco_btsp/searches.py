@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from moaco_btsp.k_opt import k_opt
-from moaco_btsp.problem import Tsp
+from moaco_btsp.problem import TSP
 from moaco_btsp.ring import MAX_EDGES, Costs
 from moaco_btsp.two_opt import or_opt, two_opt
 from moaco_core import Array, Improver, Nearby, Problem, Run, parameter
@@ -23,11 +23,11 @@ class _TourSearch:
 
     @staticmethod
     def refuses(problem: Problem) -> str | None:
-        return None if isinstance(problem, Tsp) else "it searches tours of the btsp problem"
+        return None if isinstance(problem, TSP) else "it searches tours of the btsp problem"
 
     def _for_each_weight(self, run: Run, search: Callable[[Array, Costs, Array], None]) -> Improver:
         problem = run.problem
-        assert isinstance(problem, Tsp)
+        assert isinstance(problem, TSP)
         nearby = Nearby.of(run, problem.search_distances, self.neighbours)
 
         def improve(tours: Array, weights: Array, streams: Array) -> Array:
@@ -53,7 +53,7 @@ class TwoOpt(_TourSearch):
 
     @staticmethod
     def refuses(problem: Problem) -> str | None:
-        if isinstance(problem, Tsp) and not problem.symmetric:
+        if isinstance(problem, TSP) and not problem.symmetric:
             return "reversing a stretch changes its length on asymmetric costs; use k-opt or or-opt"
         return _TourSearch.refuses(problem)
 

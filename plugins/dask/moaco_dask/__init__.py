@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from moaco_core import InputError, hookimpl
 
-__all__ = ["Dask"]
+__all__: list[str] = []
 
 
 class Dask:

@@ -3,7 +3,7 @@
 from moaco_core import hookimpl
 from moaco_irace.configurator import Irace
 
-__all__ = ["Irace"]
+__all__: list[str] = []
 
 
 @hookimpl

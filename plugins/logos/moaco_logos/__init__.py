@@ -5,7 +5,7 @@ from pathlib import Path
 from moaco_core import hookimpl
 from moaco_logos.phase import Logos
 
-__all__ = ["Logos"]
+__all__: list[str] = []
 
 
 @hookimpl

@@ -6,7 +6,7 @@ from moaco_core import hookimpl
 from moaco_multilevel.coarsening import Level, coarsen
 from moaco_multilevel.configurator import Multilevel
 
-__all__ = ["Level", "Multilevel", "coarsen"]
+__all__ = ["Level", "coarsen"]
 
 
 @hookimpl

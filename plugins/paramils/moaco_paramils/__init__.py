@@ -3,7 +3,7 @@
 from moaco_core import hookimpl
 from moaco_paramils.configurators import Exhaustive, ParamIls, RandomSearch
 
-__all__ = ["Exhaustive", "ParamIls", "RandomSearch"]
+__all__: list[str] = []
 
 
 @hookimpl
