@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from moaco_core import Batch, Binary, Choices, Trail
-from moaco_hcf import HypercubeAntSystem, HypercubeColonySystem, HypercubeMaxMin, convergence_factor
+from moaco_hcf.max_min import HypercubeMaxMin, convergence_factor
+from moaco_hcf.rules import HypercubeAntSystem, HypercubeColonySystem
 
 
 def trail_for(rule, encoding, objective=None, objectives=1):

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from moaco_core import hookimpl
-from moaco_hcf.max_min import HypercubeMaxMin, convergence_factor
+from moaco_hcf.max_min import HypercubeMaxMin
 from moaco_hcf.rules import HypercubeAntSystem, HypercubeColonySystem
 
-__all__ = ["HypercubeAntSystem", "HypercubeColonySystem", "HypercubeMaxMin", "convergence_factor"]
+__all__: list[str] = []
 
 
 @hookimpl
