@@ -10,7 +10,7 @@ for colonies in 3 10; do
 done
 published=(moaq bicriterion-ant macs competants p-aco maco-{1..4} bicriterion-{3,10}-colonies.toml)
 head -3 test.txt > three.txt
-moaco compare btsp --instances three.txt "${published[@]/#/-a}" -a moaco-tuned --runs 3 --evaluations 250000 \
+moaco compare btsp --instances three.txt "${published[@]/#/-a}" -a moaco-tuned --runs 5 --evaluations 250000 \
     --out published "${common[@]}"
 
 # study NAME EVALUATIONS: NAME.toml is the common base.
