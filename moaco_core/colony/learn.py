@@ -130,16 +130,13 @@ class Trails:
             part = view if rows is None else view.take(rows)
             if self.own_pools and isinstance(source, Batch):
                 part, rows = self._sift(part), None
+            own = own if scale is None else own * scale
             for trail in trails:
-                picked = np.arange(0)
-                if len(part):
-                    picked = self.selection.select(
-                        part, trail.objective, own if scale is None else own * scale
-                    )
+                picked = self.selection.select(part, trail.objective, own) if len(part) else np.arange(0)
                 if isinstance(source, Archive):
                     pairs.append((trail, source.take(picked if rows is None else rows[picked])))
                 else:
-                    pairs.append((trail, part.take(picked)))
+                    pairs.append((trail, part if len(picked) == len(part) == 1 else part.take(picked)))
         return pairs
 
     def _sift(self, batch: Batch) -> Batch:

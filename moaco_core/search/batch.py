@@ -38,7 +38,8 @@ class Batch:
     def front(self) -> "Batch":
         """The nondominated among the least violating."""
         best = self.least_violating()
-        return best.take(nondominated(best.costs))
+        single = best.costs.shape[1] == 1 and len(best)
+        return best.take(best.costs.argmin(axis=0) if single else nondominated(best.costs))
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":

@@ -50,6 +50,7 @@ class Run:
         self.leftovers: list[Batch] = []
         """Solutions of an unfinished step. They reach the result, but not a resumed search."""
         self._signs = problem.signs.astype(np.float64)
+        self._maximises = bool((problem.signs < 0).any())
         self._shared: dict[Hashable, Any] = {}
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
         self.watch = Watch(seconds)
@@ -62,7 +63,9 @@ class Run:
         problem = self.problem
         if not trusted:
             solutions = problem.encoding.checked(solutions)
-        costs = np.multiply(values_of(problem, solutions), self._signs, order="C")
+        costs = values_of(problem, solutions).astype(np.float64, order="C")
+        if self._maximises:
+            costs *= self._signs
         excess = violations_of(problem, solutions) if problem.constrained else None
         return Batch(solutions, costs, excess)
 

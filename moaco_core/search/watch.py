@@ -27,8 +27,7 @@ class Clock(event.Listener):
         self._pauses, self._frozen = 0, 0.0
 
     def __call__(self) -> float:
-        with self._lock:
-            return self._frozen if self._pauses else time.perf_counter() - self._origin
+        return self._frozen if self._pauses else time.perf_counter() - self._origin
 
     def on_start(self, _: Any) -> None:
         with self._lock:
@@ -37,8 +36,8 @@ class Clock(event.Listener):
 
     def on_end(self, _: Any) -> None:
         with self._lock:
+            self._origin = time.perf_counter() - self._frozen  # First, for readers take no lock.
             self._pauses = max(self._pauses - 1, 0)
-            self._origin = time.perf_counter() - self._frozen
 
 
 class _Herald(event.Listener):

@@ -42,15 +42,15 @@ class Exchanges:
         span = np.ptp(sample, axis=0)
         # Powers of two seldom change, so the lists for these weights stay in the cache.
         weights = self.weights * np.exp2(-np.rint(np.log2(np.where(span > 0, span / (span.max() or 1), 1))))
-        found, moves = [], []
+        found, moves, halt = [], [], self.run.halt
         for row, suited in enumerate(_suited(weights, sample, costs)):
             lists = self.nearby.by_weight(weights[suited], min(20, 2**18 // len(solutions[row]) + 8))
             given = Costs(self.distances, tuple(weights[suited].tolist()), *lists, self.symmetric)
             limits = np.minimum(breadths, lists[0].shape[1])
-            points, exchanges = _list(solutions[row], costs[row], given, limits, slack, front, row)
+            points, exchanges = _list(solutions[row], costs[row], given, limits, slack, front, row, halt)
             found.append(points)
             moves.append(exchanges)
-            if self.run.halt[0]:
+            if halt[0]:
                 break
         return np.concatenate(found), np.concatenate(moves)
 
@@ -81,7 +81,14 @@ def _suited(weights: Array, known: Array, points: Array) -> Array:
 
 @kernel
 def _list(
-    tour: Array, point: Array, costs: Costs, breadths: Array, slack: float, front: Front, row: int
+    tour: Array,
+    point: Array,
+    costs: Costs,
+    breadths: Array,
+    slack: float,
+    front: Front,
+    row: int,
+    halt: Array,
 ) -> tuple[Array, Array]:
     """The neighbours that neither the front nor another neighbour covers."""
     size, objectives = len(tour), len(point)
@@ -92,7 +99,7 @@ def _list(
     for city in range(size if size > 2 else 0):
         typical += abs(costs.near_costs[city, 1]) / size
     for start in range(2 * size if size > 2 else 0):
-        if not (start & 1 or costs.symmetric):
+        if halt[0] or not (start & 1 or costs.symmetric):
             continue
         begin(chain, ring, costs, start >> 1, start & 1)
         while True:
