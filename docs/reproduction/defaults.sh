@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Lets irace challenge each default on generated instances: defaults.sh FOLDER [ALGORITHM]...
-# A default takes the winner's settings if the winner beats it on the test instances.
+# docs/reproduction.md has the outcomes.
 source "$(dirname "$0")/common.sh"
 
 # challenge ALGORITHM PROBLEM SECONDS KEYS INSTANCE...: each INSTANCE is the generator's options.
