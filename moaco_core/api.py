@@ -1,8 +1,9 @@
 """The front door: load or generate an instance, solve it, evaluate solutions."""
 
 import contextlib
+import gc
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -48,10 +49,23 @@ def load(problem: str, *files: File | Instance, registry: Registry | None = None
     instance = Instance(tuple(file for part in parts for file in part.files), options)
     if not instance.files and getattr(reader, "needs_files", True):
         raise InputError(f"name the instance's files; `moaco show {problem}` says which")
-    loaded = configure(reader, options, f"option of {problem}").read(instance.files)
+    with _collector_paused():
+        loaded = configure(reader, options, f"option of {problem}").read(instance.files)
     check_problem(loaded)
     loaded.name, loaded.instance = problem, instance
     return loaded
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large table is many small lists, and each few thousand would start a search for cycles."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def generate(
