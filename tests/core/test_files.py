@@ -32,7 +32,7 @@ SAVED = {
     "a code page": CLEAN.encode("cp1252"),
     "CRLF": CLEAN.replace("\n", "\r\n").encode(),
     "CR": CLEAN.replace("\n", "\r").encode(),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "tabs": CLEAN.replace(",", "\t").encode(),
     "capitals": CLEAN.replace("name,cost", "NAME, Cost").encode(),
     "decimal commas": "name;cost\nZürich;1,5\nLe Mans;1.200\n".encode(),
