@@ -14,7 +14,7 @@ from moaco_core.protocols import ArchivePolicy, State
 from moaco_core.search.batch import Batch, widen
 
 ORIGIN, BIRTH, MARK = range(3)
-MEGABYTES = 256
+MEGABYTES = 192
 
 
 @attrs.frozen
