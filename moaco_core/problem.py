@@ -67,6 +67,10 @@ class Problem:
     def has_neighbourhood(self) -> bool:
         return self.encoding.has_moves or type(self).neighbourhood is not Problem.neighbourhood
 
+    @property
+    def has_local_search(self) -> bool:
+        return self.encoding.has_moves or self.local_search != Problem.local_search
+
     def read_solutions(self, text: Text) -> Array:
         """The solutions in a file of one a line. Override it to take a field's own layouts."""
         return self.encoding.read(text, [(at, split_words(line)) for at, line in text.rows()])

@@ -33,8 +33,7 @@ class WeightedSums:
 
     @staticmethod
     def refuses(problem: Problem) -> str | None:
-        searchable = problem.encoding.has_moves or problem.local_search != "descent"
-        return None if searchable else "it has no local search"
+        return None if problem.has_local_search else "it has no local search"
 
     def search(self, run: "Run", state: State) -> Iterator[None]:
         improver = self.local_search.start(run)

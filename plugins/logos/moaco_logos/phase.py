@@ -34,8 +34,7 @@ class Logos:
 
     @staticmethod
     def refuses(problem: Problem) -> str | None:
-        searchable = problem.encoding.has_moves or problem.local_search != "descent"
-        if searchable or isinstance(problem, SolvesWeightedSums):
+        if problem.has_local_search or isinstance(problem, SolvesWeightedSums):
             return None
         return "it has neither `solve_weighted` nor a local search"
 

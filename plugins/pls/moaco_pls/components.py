@@ -84,8 +84,8 @@ class ParetoSearch:
     def _perturb(self, run: Run, neighbourhood: Neighbourhood, rng: np.random.Generator) -> list[Batch]:
         """New starts, and their neighbours: a dominated start may still lie beside a new point."""
         archive, encoding, problem = run.archive, run.problem.encoding, run.problem
-        searchable = encoding.has_moves or problem.local_search != "descent"
-        descends = searchable and (rng.random() < self.descend or (problem.constrained and not len(archive)))
+        stranded = problem.constrained and not len(archive)
+        descends = problem.has_local_search and (rng.random() < self.descend or stranded)
         count = 2 if descends else neighbourhood.batch * PIECES if len(archive) else 1
         run.afford(count)
         weights = rng.dirichlet(np.ones(run.objectives), count) * run.scale()
@@ -119,7 +119,8 @@ def _shake(run: Run, solutions: Array, moves: Array, rng: np.random.Generator) -
     encoding = run.problem.encoding
     for step in range(moves.max()):
         moved, valid = encoding.move(solutions.copy(), rng.integers(encoding.move_count, size=len(solutions)))
-        solutions = np.pad(solutions, ((0, 0), (0, moved.shape[1] - solutions.shape[1])), constant_values=-1)
+        if growth := moved.shape[1] - solutions.shape[1]:
+            solutions = np.pad(solutions, ((0, 0), (0, growth)), constant_values=-1)
         solutions = np.where((valid & (step < moves))[:, None], moved, solutions)
     return solutions
 
