@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' moaco_core/__init__.py)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 BENCHMARKS := $(patsubst tests/benchmarks/%.py,%,$(wildcard tests/benchmarks/bench_*.py))
 
@@ -20,10 +21,10 @@ lint: .venv/dev
 bench: .venv/bench
 	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name; done
 
-# The extra `all` holds this checkout's path; a wheel for others gets plain names.
+# The extra `all` holds this checkout's path; a wheel for others gets names and the core's version.
 wheels: .venv/installed
 	rm -rf dist build && mkdir build && cp -r moaco_core README.md LICENSE build
-	sed 's| @ {root:uri}[^"]*||' pyproject.toml > build/pyproject.toml
+	sed 's| @ {root:uri}[^"]*|~=$(VERSION)|' pyproject.toml > build/pyproject.toml
 	$(BIN)/pip wheel --quiet --disable-pip-version-check --no-deps -w dist ./build $(addprefix ./,$(PLUGINS))
 	rm -rf build
 

@@ -48,7 +48,7 @@ from moaco_core.search.archive import Archive, Unbounded
 from moaco_core.search.batch import Batch
 from moaco_core.search.run import Run
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Aggregation",
