@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' moaco_core/__init__.py)
+VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' moaco_core/base/version.py)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 BENCHMARKS := $(patsubst tests/benchmarks/%.py,%,$(wildcard tests/benchmarks/bench_*.py))
 

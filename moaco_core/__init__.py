@@ -1,54 +1,39 @@
 """Multi-objective ant colony optimisation. Start with `solve`."""
 
-from moaco_core.api import Interrupted, evaluate, generate, load, solve
-from moaco_core.arrays import Array, numeric
+from moaco_core.base.arrays import Array, numeric, scaled
+from moaco_core.base.errors import InputError, StaleState, excerpt, log, unknown
+from moaco_core.base.memo import Memo
+from moaco_core.base.parameters import declared, parameter, share, slot
+from moaco_core.base.simplex import between, lattice, refining, regions, spread
+from moaco_core.base.version import __version__ as __version__
+from moaco_core.colony.protocols import Aggregation, Selection, UpdateRule, WeightScheme
 from moaco_core.colony.selection import truncate
-from moaco_core.colony.simplex import refining, spread
 from moaco_core.colony.trail import Trail
-from moaco_core.design.algorithm import Algorithm
-from moaco_core.design.parameters import parameter, share, slot
-from moaco_core.encodings.assignment import Assignment
-from moaco_core.encodings.base import Encoding, Graph
-from moaco_core.encodings.choices import Binary, Choices
-from moaco_core.encodings.nearby import Nearby
-from moaco_core.encodings.order import Order
-from moaco_core.encodings.path import Path
-from moaco_core.encodings.subset import Subset
-from moaco_core.encodings.tour import Tour
-from moaco_core.errors import InputError, excerpt, log, unknown
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.hooks import hookimpl
+from moaco_core.engine.protocols import LocalSearch, Phase, Reader, Writer
+from moaco_core.engine.registry import Registry
+from moaco_core.engine.run import Improver, Run
 from moaco_core.files.instances import Instance, read_instance_list
 from moaco_core.files.tables import Table, format_csv, read_matrix, read_table
 from moaco_core.files.text import Numbers, Text, quote, read_text, split_words
-from moaco_core.hooks import hookimpl
-from moaco_core.memo import Memo
-from moaco_core.problem import CustomProblem, Problem
-from moaco_core.protocols import (
-    Aggregation,
-    ArchivePolicy,
-    Bounded,
-    Contractible,
-    Improver,
-    LocalSearch,
-    Neighbourhood,
-    Phase,
-    Reader,
-    Selection,
-    SolvesWeightedSums,
-    State,
-    UpdateRule,
-    WeightedGraph,
-    WeightScheme,
-    Writer,
-)
-from moaco_core.registry import Registry
-from moaco_core.results.folder import read_result, write_file, write_result
-from moaco_core.results.result import Result
+from moaco_core.model.abilities import Bounded, Contractible, SolvesWeightedSums, WeightedGraph
+from moaco_core.model.archive import Archive, Unbounded
+from moaco_core.model.batch import Batch
+from moaco_core.model.encodings.assignment import Assignment
+from moaco_core.model.encodings.base import Encoding, Graph
+from moaco_core.model.encodings.choices import Binary, Choices
+from moaco_core.model.encodings.nearby import Nearby
+from moaco_core.model.encodings.order import Order
+from moaco_core.model.encodings.path import Path
+from moaco_core.model.encodings.subset import Subset
+from moaco_core.model.encodings.tour import Tour
+from moaco_core.model.problem import CustomProblem, Problem
+from moaco_core.model.protocols import ArchivePolicy, Neighbourhood, RunContext, State
+from moaco_core.model.result import Result
 from moaco_core.scaffold import new_plugin
-from moaco_core.search.archive import Archive, Unbounded
-from moaco_core.search.batch import Batch
-from moaco_core.search.run import Run
-
-__version__ = "0.2.0"
+from moaco_core.solving.api import Interrupted, evaluate, generate, load, solve
+from moaco_core.solving.folder import read_result, write_file, write_result
 
 __all__ = [
     "Aggregation",
@@ -82,8 +67,10 @@ __all__ = [
     "Registry",
     "Result",
     "Run",
+    "RunContext",
     "Selection",
     "SolvesWeightedSums",
+    "StaleState",
     "State",
     "Subset",
     "Table",
@@ -95,11 +82,14 @@ __all__ = [
     "WeightScheme",
     "WeightedGraph",
     "Writer",
+    "between",
+    "declared",
     "evaluate",
     "excerpt",
     "format_csv",
     "generate",
     "hookimpl",
+    "lattice",
     "load",
     "log",
     "new_plugin",
@@ -112,6 +102,8 @@ __all__ = [
     "read_table",
     "read_text",
     "refining",
+    "regions",
+    "scaled",
     "share",
     "slot",
     "solve",

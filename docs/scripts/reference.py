@@ -1,14 +1,22 @@
 """Prints docs/reference.md from the declarations of the core and the installed plugins."""
 
+import ast
 import inspect
+import itertools
+import re
+import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import click
 
-from moaco_core import Registry, hooks, protocols
+import moaco_core
+from moaco_core import Registry, kernels
 from moaco_core.cli.catalogue import KINDS, parameter_rows
-from moaco_core.design.resolution import Design
+from moaco_core.engine import hooks, protocols
+from moaco_core.engine.design import Design
+
+KEPT = ("property", "staticmethod", "classmethod")
 
 registry = Registry()
 
@@ -54,9 +62,54 @@ def interfaces() -> None:
     specs = ([f"`{name}`", spec.__doc__] for name, spec in vars(hooks).items() if name.startswith("moaco_"))
     table(["hook", "returns"], specs)
     print(f"## Protocols\n\n{protocols.__doc__}")
-    for item in vars(protocols).values():
-        if isinstance(item, type) and item.__module__ == protocols.__name__:
-            print(f"```text\n{inspect.getsource(item)}```\n")
+    public = {name: getattr(moaco_core, name) for name in moaco_core.__all__}
+    listed = {name: item for name, item in public.items() if Protocol in getattr(item, "__bases__", ())}
+    for item in listed.values():
+        print(f"```text\n{inspect.getsource(item)}```\n")
+    python("moaco_core", {name: item for name, item in public.items() if name not in listed})
+    python("moaco_core.kernels", {name: getattr(kernels, name) for name in kernels.__all__})
+
+
+def python(package: str, items: dict[str, Any]) -> None:
+    print(f"## Python: `{package}`\n")
+    for name, item in items.items():
+        item = getattr(item, "py_func", item)
+        if (inspect.isclass(item) or inspect.isfunction(item)) and item.__module__.startswith("moaco"):
+            source = inspect.getsource(item)
+            # A field's comment says what its docstring would.
+            (node,) = ast.parse(
+                re.sub(r"^(    \w+: .*)  # (.*)", r'\1\n    """\2"""', source, flags=re.M)
+            ).body
+            print(f"### `{name}`\n\n```text\n{outline(node)}\n```\n")
+
+
+def outline(node: Any) -> str:
+    """A definition's signature and docstring, and those of its public members."""
+    node.decorator_list = [each for each in node.decorator_list if ast.unparse(each) in KEPT]
+    members, node.body = node.body, [ast.Pass()]
+    text = ast.unparse(node).removesuffix(":\n    pass")
+    lines = [inspect.cleandoc(members[0].value.value)] if is_text(members[0]) else []
+    for member, after in itertools.pairwise([*members, None]) if isinstance(node, ast.ClassDef) else ():
+        if isinstance(member, ast.FunctionDef) and (member.name[0] != "_" or member.name == "__init__"):
+            pairs = itertools.pairwise([*member.body, None]) if member.name == "__init__" else ()
+            own = [line for pair in pairs if "self." in ast.unparse(pair[0])[:6] for line in attribute(*pair)]
+            lines += [outline(member), *own]
+        else:
+            lines += attribute(member, after)
+    return "\n".join([text, *(textwrap.indent(line, "    ") for line in lines)])
+
+
+def attribute(node: Any, after: Any) -> list[str]:
+    if not isinstance(node, ast.Assign | ast.AnnAssign):
+        return []
+    declared = ast.unparse(node).partition(" = ")[0].removeprefix("self.")
+    names = ", ".join(name for name in declared.strip("()").split(", self.") if name[0] != "_")
+    about = f"  # {' '.join(after.value.value.split())}" if is_text(after) else ""
+    return [names + about] if names else []
+
+
+def is_text(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
 print("# Reference\n\n`make docs` writes this page from the declarations in the code.\n")

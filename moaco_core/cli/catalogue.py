@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from moaco_core.base.errors import InputError, unknown
+from moaco_core.base.parameters import parameters, summary
 from moaco_core.cli.report import align
-from moaco_core.design.algorithm import Algorithm
-from moaco_core.design.parameters import parameters, summary
-from moaco_core.errors import InputError, unknown
-from moaco_core.registry import HOOKS, SLOTS, Registry
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.registry import HOOKS, SLOTS, Registry
 
 KINDS = [kind for kind in HOOKS if kind != "command"]
 

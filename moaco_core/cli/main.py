@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from moaco_core import __version__
-from moaco_core.errors import InputError, log, unknown
-from moaco_core.registry import Registry
+from moaco_core.base.errors import InputError, log, unknown
+from moaco_core.base.version import __version__
+from moaco_core.engine.registry import Registry
 
 
 class _ToStderr(logging.Handler):

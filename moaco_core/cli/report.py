@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.problem import values_of
-from moaco_core.results.result import Result
-from moaco_core.search.run import Run
+from moaco_core.base.arrays import Array, scaled
+from moaco_core.engine.run import Run
+from moaco_core.model.problem import values_of
+from moaco_core.model.result import Result
 
 
 @contextlib.contextmanager
@@ -28,9 +28,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
             return f"best {costs[0, 0] * run.problem.signs[0]:.10g}"
         if run.objectives > 4 or (run.objectives == 4 and len(costs) > 2000):
             return f"{len(costs):,} points"  # The hypervolume would take longer than the search.
-        span = np.ptp(costs, axis=0)
-        scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
-        volume = moocore.hypervolume(scaled, ref=np.full(run.objectives, 1.1)) / 1.1**run.objectives
+        volume = moocore.hypervolume(scaled(costs), ref=np.full(run.objectives, 1.1)) / 1.1**run.objectives
         return f"{len(costs):,} points, hypervolume {volume:.4f}"
 
     def show(run: Run) -> None:

@@ -5,7 +5,7 @@ import shlex
 import click
 
 from moaco_core import scaffold
-from moaco_core.registry import Registry
+from moaco_core.engine.registry import Registry
 
 
 @click.command("new-plugin")

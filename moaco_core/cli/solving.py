@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from moaco_core import api
-from moaco_core.cli.options import search_options
 from moaco_core.cli.report import progress_bar, summarise
+from moaco_core.engine.registry import Registry
+from moaco_core.experiments.options import search_options
 from moaco_core.files.instances import Instance, parse_settings
-from moaco_core.registry import Registry
-from moaco_core.results.folder import format_points
+from moaco_core.solving import api
+from moaco_core.solving.folder import format_points
 
 EXIT_CODES = {"interrupted": 130, "terminated": 143}
 

@@ -5,15 +5,17 @@ from typing import Any
 
 import click
 
-from moaco_core.api import load
-from moaco_core.cli.options import search_options, worker_options
+from moaco_core.base.errors import InputError
+from moaco_core.base.parameters import declared
 from moaco_core.cli.report import align
-from moaco_core.errors import InputError
+from moaco_core.engine.protocols import Reader
+from moaco_core.engine.registry import Registry
+from moaco_core.experiments.options import search_options, worker_options
 from moaco_core.files.instances import parse_settings, read_instance_list
-from moaco_core.problem import Problem
-from moaco_core.registry import Registry
+from moaco_core.model.problem import Problem
+from moaco_core.solving.api import load
 
-DESIGN = ("algorithm", "settings", "only", "space", "cost", "time", "iterations", "evaluations", "target")
+TARGET = ("algorithm", "settings", "only", "space", "cost", "time", "iterations", "evaluations", "target")
 
 
 @click.command()
@@ -23,7 +25,7 @@ DESIGN = ("algorithm", "settings", "only", "space", "cost", "time", "iterations"
 @click.option("--test-instances", metavar="LIST", help="Compare the result with the start on these.")
 @click.option("--budget", type=int, metavar="RUNS", help="How many runs the tuning may make.")
 @click.option("--out", metavar="DIR", help="Write best.toml, elites.csv and runs.csv here.")
-@click.option("-a", "--algorithm", metavar="START", help="The starting design.")
+@click.option("-a", "--algorithm", metavar="START", help="The algorithm to start from.")
 @click.option(
     "--only", metavar="KEY,...", help="Vary these keys, and those below them, alone.",
     callback=lambda _, __, keys: [key.strip() for key in keys.split(",")] if keys else [],
@@ -48,28 +50,28 @@ def tune(
     quiet: bool,
     **options: Any,
 ) -> None:
-    """Design a better algorithm for your instances, or tune another program.
+    """Find a better algorithm for your instances, or tune another program.
 
     Keys given with --set stay fixed.
     """
-    from moaco_core import tuning
+    from moaco_core import tuning  # Late, for every command loads this module.
 
-    maker, design = registry.get("configurator", configurator), {name: options.pop(name) for name in DESIGN}
+    maker, target = registry.get("configurator", configurator), {name: options.pop(name) for name in TARGET}
     if scenario:
-        if problem or instances or test_instances or any(design.values()):
+        if problem or instances or test_instances or any(target.values()):
             raise InputError("a scenario names its own program, instances and parameters; drop the others")
         if not hasattr(maker, "read_scenario"):
             raise InputError(f"{configurator} reads no scenario files; irace and paramils do")
         task = maker.read_scenario(Path(scenario))
     elif problem and options["out"]:
-        if not instances and getattr(registry.get("problem", problem), "needs_files", True):
+        if not instances and declared(registry.get("problem", problem), Reader).needs_files:
             raise click.UsageError(f"give --instances: a text file of one {problem} instance a line")
         training = _problems(problem, instances, registry) or [load(problem, registry=registry)]
         tests = _problems(problem, test_instances, registry)
-        suffixes = Path((design["space"] or "").lower()).suffixes
+        suffixes = Path((target["space"] or "").lower()).suffixes
         if suffixes and not {".toml", ".pcs"} & set(suffixes) and hasattr(maker, "read_space"):
-            design["space"] = maker.read_space(Path(design["space"]))
-        task = tuning.design_scenario(training, test_problems=tests, registry=registry, **design)
+            target["space"] = maker.read_space(Path(target["space"]))
+        task = tuning.design_scenario(training, test_problems=tests, registry=registry, **target)
     else:
         raise click.UsageError("give PROBLEM, --instances, --budget and --out; or --scenario")
     tuned = tuning.tune(configurator, task, registry=registry, **options)

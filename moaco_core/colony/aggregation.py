@@ -5,7 +5,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array
 from moaco_core.kernels.powers import weighted_product, weighted_sum
 
 

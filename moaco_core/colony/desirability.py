@@ -1,23 +1,22 @@
 """tau^alpha * eta^beta for a colony's weights."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import InputError
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import InputError
+from moaco_core.base.memo import Memo
+from moaco_core.colony.pheromone import Trails
+from moaco_core.colony.protocols import Aggregation
+from moaco_core.colony.setup import Setup
 from moaco_core.kernels.powers import weighted_sum
-from moaco_core.memo import Memo
-
-if TYPE_CHECKING:
-    from moaco_core.colony.learn import Trails
-    from moaco_core.colony.phase import Colonies
 
 ONE = np.ones((1, 1))
 
 
 class Desirability:
-    def __init__(self, setup: "Colonies", trails: "Trails") -> None:
+    def __init__(self, setup: Setup, trails: Trails) -> None:
         self.setup, self.trails, self.graph = setup, trails, trails.graph
         self.guided = self.graph.heuristic is not None and setup.beta > 0
         self.heuristics = Memo()  # The heuristic never changes, and most weights recur.
@@ -52,7 +51,7 @@ class Desirability:
         return _merge(setup.heuristic_aggregation or setup.aggregation, eta, weights, setup.beta)
 
 
-def _merge(aggregation: Any, matrices: Array, weights: Array, exponent: float) -> Array:
+def _merge(aggregation: Aggregation, matrices: Array, weights: Array, exponent: float) -> Array:
     if len(matrices) == 1:
         return weighted_sum(matrices, ONE, exponent)
     merged = np.ascontiguousarray(aggregation.combine(matrices, weights, exponent), np.float32)

@@ -5,11 +5,11 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array, Index
-from moaco_core.design.parameters import parameter
+from moaco_core.base.arrays import Array, Index, scaled
+from moaco_core.base.parameters import parameter
 from moaco_core.kernels.front import nondominated
 from moaco_core.kernels.jit import helper, kernel
-from moaco_core.search.batch import Batch
+from moaco_core.model.batch import Batch
 
 SIZES = [1, 2, 5, 10]
 
@@ -180,5 +180,4 @@ def _truncate(points: Array, size: int) -> Array:
 
 def truncate(costs: Array, size: int) -> Array:
     """SPEA2's truncation on the points' own ranges: drop the most crowded until `size` remain."""
-    span = np.ptp(costs, axis=0)
-    return np.flatnonzero(_truncate((costs - costs.min(axis=0)) / np.where(span > 0, span, 1), size))
+    return np.flatnonzero(_truncate(scaled(costs), size))

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.encodings.base import Graph
+from moaco_core.base.arrays import Array
 from moaco_core.kernels.jit import kernel
-from moaco_core.protocols import State
-from moaco_core.search.batch import Batch
+from moaco_core.model.batch import Batch
+from moaco_core.model.encodings.base import Graph
+from moaco_core.model.protocols import State
 
 TINY, HUGE = 1e-30, 1e30
 

@@ -4,9 +4,9 @@ from typing import ClassVar
 
 import attrs
 
+from moaco_core.base.parameters import parameter
 from moaco_core.colony.trail import HUGE, Trail
-from moaco_core.design.parameters import parameter
-from moaco_core.search.batch import Batch
+from moaco_core.model.batch import Batch
 
 RHO = "The part of each trail that evaporates in an update."
 RHO_RANGE = (0.01, 0.99)

@@ -6,10 +6,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.colony.simplex import between, lattice, regions, spread
-from moaco_core.design.parameters import parameter
-from moaco_core.errors import InputError
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import InputError
+from moaco_core.base.parameters import parameter
+from moaco_core.base.simplex import between, lattice, regions, spread
 
 Schedule = Callable[[int], list[Array]]
 

@@ -1,15 +1,19 @@
 """Many runs: for plugins that compare, tune or distribute them."""
 
-from moaco_core.api import choose_algorithm
-from moaco_core.cli.options import search_options, worker_options
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.design import choose_algorithm
 from moaco_core.experiments.jobs import Job, Parcel, check_algorithm
+from moaco_core.experiments.options import search_options, worker_options
+from moaco_core.experiments.statistics import sign_test
 from moaco_core.experiments.workers import Executor, Workers
-from moaco_core.problem import check_problem
-from moaco_core.results.checkpoint import fingerprint
-from moaco_core.results.folder import claim
-from moaco_core.search.budget import Budget
+from moaco_core.files.formats import FORMATS, upgraded
+from moaco_core.model.problem import check_problem
+from moaco_core.solving.folder import claim
+from moaco_core.solving.identity import fingerprint, identify, mismatch
+from moaco_core.solving.settings import other_inputs, stored_algorithm
 
 __all__ = [
+    "FORMATS",
     "Budget",
     "Executor",
     "Job",
@@ -20,6 +24,12 @@ __all__ = [
     "choose_algorithm",
     "claim",
     "fingerprint",
+    "identify",
+    "mismatch",
+    "other_inputs",
     "search_options",
+    "sign_test",
+    "stored_algorithm",
+    "upgraded",
     "worker_options",
 ]

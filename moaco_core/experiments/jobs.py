@@ -8,14 +8,14 @@ from typing import Any
 
 import attrs
 
-from moaco_core.design.algorithm import Algorithm
-from moaco_core.design.resolution import resolve
-from moaco_core.errors import InputError
-from moaco_core.problem import Problem
-from moaco_core.registry import Registry
-from moaco_core.results.result import Result, gather
-from moaco_core.search.budget import Budget
-from moaco_core.search.session import Session
+from moaco_core.base.errors import InputError
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.design import resolve
+from moaco_core.engine.registry import Registry
+from moaco_core.model.problem import Problem
+from moaco_core.model.result import Result
+from moaco_core.solving.session import Session
 
 
 def dumps(value: Any) -> bytes:
@@ -70,7 +70,7 @@ class Job:
             error.add_note("".join(traceback.format_tb(error.__traceback__)))  # Pickling drops it.
             with contextlib.suppress(Exception):
                 if len(session.run.archive):
-                    partial = gather(session.run, self.algorithm.name, session.run.clock(), [])
+                    partial = session.result(session.run.clock())
                     vars(error)["result"] = attrs.evolve(partial, problem=Problem())
             raise
         if result.stopped in ("interrupted", "terminated"):

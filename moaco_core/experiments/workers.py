@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, ClassVar, Protocol, Self
 
-from moaco_core.errors import InputError, log
+from moaco_core.base.errors import InputError, log
+from moaco_core.engine.hooks import hookimpl
+from moaco_core.engine.registry import Registry
 from moaco_core.experiments.jobs import dumps
-from moaco_core.registry import Registry
 
 Task = Callable[[Registry], Any]
 
@@ -142,3 +143,8 @@ class Workers:
                 log.warning("a worker died; repeating the runs that were under way")
                 yield from self._remote(tasks, deque([*lost, *running.values()]), 1)
                 running.clear()
+
+
+@hookimpl
+def moaco_executors() -> list[type]:
+    return [Processes]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import attrs
 
-from moaco_core.errors import InputError, excerpt
+from moaco_core.base.errors import InputError, excerpt
 from moaco_core.files.text import quote, read_text, split_words
 
 _OPTION = re.compile(r"([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)

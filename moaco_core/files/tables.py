@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import InputError, excerpt, log
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import InputError, excerpt, log
 from moaco_core.files.text import Text
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")

@@ -13,8 +13,8 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import InputError, excerpt, log
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import InputError, excerpt, log
 
 MAX_BYTES = 2**29
 _MARKS = (

@@ -1,6 +1,6 @@
 """The public toolkit for compiled code. Importing it does not import numba."""
 
-from moaco_core.arrays import Index
+from moaco_core.base.arrays import Index
 from moaco_core.kernels.choice import Ants, choice_row, choose
 from moaco_core.kernels.distances import Distances, Metric, distance, weighted_distance
 from moaco_core.kernels.front import (
@@ -12,7 +12,8 @@ from moaco_core.kernels.front import (
     offer,
 )
 from moaco_core.kernels.jit import helper, inline, kernel
-from moaco_core.kernels.streams import below, shuffle, uniform
+from moaco_core.kernels.powers import weighted_product, weighted_sum
+from moaco_core.kernels.streams import below, derive, shuffle, uniform
 
 __all__ = [
     "Ants",
@@ -24,6 +25,7 @@ __all__ = [
     "choice_row",
     "choose",
     "covered",
+    "derive",
     "distance",
     "grid_survivors",
     "helper",
@@ -35,4 +37,6 @@ __all__ = [
     "shuffle",
     "uniform",
     "weighted_distance",
+    "weighted_product",
+    "weighted_sum",
 ]

@@ -24,7 +24,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic, overload
 
-from moaco_core.kernels.front import move
+from moaco_core.kernels.memory import move
 
 Function = Callable[..., Any]
 

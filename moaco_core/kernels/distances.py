@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core.arrays import Array, Index
+from moaco_core.base.arrays import Array, Index
 from moaco_core.kernels.jit import helper, inline, kernel
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array, scaled
 from moaco_core.kernels.jit import helper, inline, kernel
+from moaco_core.kernels.memory import move
 
 
 class Front(NamedTuple):
@@ -28,11 +29,6 @@ def new_front(capacity: int, objectives: int) -> Front:
         free[index] = capacity - 1 - index
     size[0] = 0
     return Front(np.empty(capacity * objectives), np.empty(capacity, np.int32), free, size)
-
-
-def move(values: Array, source: int, target: int, count: int) -> None:
-    """Shift a stretch of a contiguous array. Compiled, this is C's memmove."""
-    values[target : target + count] = values[source : source + count]
 
 
 @inline
@@ -126,13 +122,12 @@ def grid_survivors(costs: Array, size: int) -> Array:
     points, as it can with three objectives. A point that holds an objective's minimum always
     stays. Otherwise a cell's earliest row does, so pass the points oldest first.
     """
-    span = np.ptp(costs, axis=0)
-    scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
+    unit = scaled(costs)
     tail, first = np.zeros(len(costs), bool), np.ones(len(costs), bool)
     tail[costs.argmin(axis=0)] = True
     divisions = (size + 1) / 2
     while True:
-        cells = (scaled * divisions).astype(np.int64)
+        cells = (unit * divisions).astype(np.int64)
         order = np.lexsort((~tail, *cells.T))
         first[1:] = (cells[order[1:]] != cells[order[:-1]]).any(axis=1)
         rows = np.sort(order[first | tail[order]])

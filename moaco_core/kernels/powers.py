@@ -5,7 +5,7 @@ They are good to about one part in a million, which no ant can tell from exact.
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array
 from moaco_core.kernels.jit import helper, inline, kernel
 
 f32 = np.float32

@@ -5,7 +5,7 @@ A stream is a one-element slice of an array of states, such as `streams[ant : an
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array
 from moaco_core.kernels.jit import helper, inline, kernel
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)

@@ -5,8 +5,8 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
-from moaco_core.errors import InputError, excerpt, unknown
-from moaco_core.registry import Registry
+from moaco_core.base.errors import InputError, excerpt, unknown
+from moaco_core.engine.registry import Registry
 
 TEMPLATES = Path(__file__).parent / "templates"
 # The registry's kind that each template fills, and a command that uses it.

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.design.algorithm import Algorithm
-from moaco_core.design.resolution import resolve
-from moaco_core.encodings.tour import Tour
-from moaco_core.problem import Problem, check_problem
-from moaco_core.registry import Registry
-from moaco_core.search.budget import Budget
-from moaco_core.search.run import Run
+from moaco_core.base.arrays import Array
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.design import resolve
+from moaco_core.engine.registry import Registry
+from moaco_core.engine.run import Run
+from moaco_core.model.encodings.tour import Tour
+from moaco_core.model.problem import Problem, check_problem
 
 
 class SampleProblem(Problem):

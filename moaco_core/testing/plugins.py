@@ -8,14 +8,16 @@ from typing import Any
 import click.testing
 import numpy as np
 
-from moaco_core.api import generate, load, solve
-from moaco_core.design.resolution import misfit
-from moaco_core.errors import InputError
+from moaco_core.base.errors import InputError
+from moaco_core.base.parameters import declared
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.protocols import Reader
+from moaco_core.engine.registry import HOOKS, Registry
+from moaco_core.engine.resolution import misfit
 from moaco_core.experiments.jobs import Job, Parcel, check_algorithm
 from moaco_core.experiments.workers import Workers
-from moaco_core.problem import Problem
-from moaco_core.registry import HOOKS, Registry
-from moaco_core.search.budget import Budget
+from moaco_core.model.problem import Problem
+from moaco_core.solving.api import generate, load, solve
 from moaco_core.testing.components import (
     verify_archive,
     verify_component,
@@ -25,6 +27,7 @@ from moaco_core.testing.components import (
 from moaco_core.testing.fixtures import SampleProblem, require
 from moaco_core.testing.problems import verify_problem
 from moaco_core.testing.runs import verify_algorithm
+from moaco_core.tuning import design_scenario, tune
 
 RUNS = 60
 
@@ -80,9 +83,7 @@ def verify_configurator(
     options: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
 ) -> None:
-    """It keeps its budget, returns a valid design, and replays from its seed and its journal."""
-    from moaco_core.tuning import design_scenario, tune
-
+    """It keeps its budget, returns a valid algorithm, and replays from its seed and its journal."""
     registry, problems = registry or Registry(), problems or [SampleProblem(2, size) for size in (8, 9)]
     verify_declaration(registry.get("configurator", name))
     scenario = design_scenario(
@@ -119,7 +120,7 @@ def _verify_writer(writer: Any) -> None:
 
 def _generated(name: str, registry: Registry) -> Problem:
     reader = registry.get("problem", name)
-    if not getattr(reader, "needs_files", True):
+    if not declared(reader, Reader).needs_files:
         return load(name, registry=registry)
     require(hasattr(reader, "generator"), f"pass an instance of {name}, or give it a generator")
     with tempfile.TemporaryDirectory() as folder:

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from moaco_core.api import evaluate, solve
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array
+from moaco_core.engine.registry import Registry
+from moaco_core.engine.run import Run
 from moaco_core.experiments.jobs import dumps
 from moaco_core.kernels.front import new_front
-from moaco_core.problem import Problem, check_problem, values_of
-from moaco_core.protocols import Bounded, Contractible, SolvesWeightedSums
-from moaco_core.registry import Registry
-from moaco_core.search.batch import Batch
-from moaco_core.search.run import Run
+from moaco_core.model.abilities import Bounded, Contractible, SolvesWeightedSums
+from moaco_core.model.batch import Batch
+from moaco_core.model.problem import Problem, check_problem, values_of
+from moaco_core.solving.api import evaluate, solve
 from moaco_core.testing.fixtures import require, started
 from moaco_core.testing.runs import verify_algorithm
 

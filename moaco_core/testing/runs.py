@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from moaco_core.api import AlgorithmLike, choose_algorithm, solve
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.design import AlgorithmLike, choose_algorithm
+from moaco_core.engine.registry import Registry
 from moaco_core.experiments.jobs import dumps
-from moaco_core.problem import Problem, values_of
-from moaco_core.registry import Registry
-from moaco_core.results.result import Result
-from moaco_core.search.budget import Budget
-from moaco_core.search.session import Session
+from moaco_core.model.problem import Problem, values_of
+from moaco_core.model.result import Result
+from moaco_core.solving.api import solve
+from moaco_core.solving.session import Session
 from moaco_core.testing.fixtures import require
 
 ITERATIONS, EVALUATIONS = 6, 40

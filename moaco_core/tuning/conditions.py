@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any
 
-from moaco_core.errors import InputError, excerpt, unknown
+from moaco_core.base.errors import InputError, excerpt, unknown
 from moaco_core.tuning.space import Configuration
 
 Expression = Callable[[Configuration], Any]

@@ -1,17 +1,18 @@
 """The space of algorithms that the installed components' declarations span."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from moaco_core.design.algorithm import Algorithm
-from moaco_core.design.expressions import calculate, names_in
-from moaco_core.design.parameters import Parameter, parameters
-from moaco_core.design.resolution import Design, misfit, prefix_of, resolve
-from moaco_core.errors import InputError
-from moaco_core.problem import Problem
-from moaco_core.registry import Registry
+from moaco_core.base.errors import InputError
+from moaco_core.base.expressions import calculate, names_in
+from moaco_core.base.parameters import Parameter, parameters
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.design import SLOTS_TITLE, Design, resolve
+from moaco_core.engine.registry import Registry
+from moaco_core.engine.resolution import misfit, prefix_of
+from moaco_core.model.problem import Problem
 from moaco_core.tuning.space import Configuration, Variable, widened
 
 
@@ -24,10 +25,12 @@ class Derivation:
     registry: Registry
     pinned: Collection[str]
     only: Collection[str]
+    stored: Mapping[str, Sequence[Any]] | None = None
+    """A resumed tuning's variables: the type, values, scale and bounds of each. It gains no others."""
 
     def variables(self) -> list[Variable]:
         keys = resolve(self.start, self.problems[0], self.registry).keys
-        found = list(self._walk(Design, "", "", None, keys))
+        found = list(self._walk(Design, SLOTS_TITLE, "", "", None, keys))
         # A phase's share of the budget counts only if another phase follows.
         chosen = any(variable.name == "finish" for variable in found)
         idle = {"finish.share", *["share"] * (not chosen and keys["finish"] == "none")} - set(self.only)
@@ -48,6 +51,7 @@ class Derivation:
     def _walk(
         self,
         component: type,
+        title: str,
         prefix: str,
         suffix: str,
         gate: tuple[str, str] | None,
@@ -58,15 +62,18 @@ class Derivation:
         constants: dict[str, Any] = {"m": len(self.problems[0].objectives)}
         for name, declared in parameters(component).items():
             key = prefix + name
-            given = declared.default if keys is None else keys[key]
-            written = declared.default if keys is None else self.start.settings.get(key, declared.default)
+            default = self.start.defaults.get(title, {}).get(name, declared.default)
+            given = default if keys is None else keys[key]
+            written = default if keys is None else self.start.settings.get(key, default)
             if declared.kind and given == "default":
                 given = self.problems[0].local_search
             constants[name] = given
             variable = None
             inside = any(_below(key, own) for own in self.only)
             if self._varies(key, declared, inside):
-                variable = self._variable(key + suffix, declared, given, written, keys is not None)
+                variable = self._as_stored(
+                    self._variable(key + suffix, declared, given, written, keys is not None)
+                )
             if (
                 declared.when
                 and not names_in(declared.when) & set(siblings)
@@ -86,8 +93,21 @@ class Derivation:
                     inner = (key + suffix, option) if name in siblings else gate
                     part = self.registry.get(declared.kind, option)
                     yield from self._walk(
-                        part, prefix_of(key), suffix + f"[{option}]" * (own is None), inner, own
+                        part,
+                        f"{declared.kind} {option}",
+                        prefix_of(key),
+                        suffix + f"[{option}]" * (own is None),
+                        inner,
+                        own,
                     )
+
+    def _as_stored(self, variable: Variable | None) -> Variable | None:
+        if variable is None or self.stored is None:
+            return variable
+        if variable.name not in self.stored:
+            return variable if variable.name in self.only else None
+        fields = dict(zip(("type", "values", "log", "low", "high"), self.stored[variable.name], strict=True))
+        return attrs.evolve(variable, **fields)
 
     def _variable(
         self, name: str, declared: Parameter, given: Any, written: Any, started: bool

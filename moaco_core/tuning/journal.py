@@ -9,11 +9,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import InputError
-from moaco_core.results.folder import write_file
-
-FORMAT = 1
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import InputError
+from moaco_core.files.formats import FORMATS, upgraded
+from moaco_core.solving.folder import write_file
+from moaco_core.solving.settings import other_inputs
 
 
 @attrs.frozen(eq=False)
@@ -36,19 +36,17 @@ class Journal:
         if path and resume and path.exists():
             self._load(path)
         elif path:
-            write_file(path, json.dumps({"format": FORMAT, "inputs": self.inputs}) + "\n")
+            write_file(path, json.dumps({"format": FORMATS["journal"], "inputs": self.inputs}) + "\n")
 
     @staticmethod
     def inputs_in(path: Path) -> dict[str, Any]:
         try:
             with path.open("rb") as file:
-                head = json.loads(file.readline())
-            version, inputs = head["format"], dict(head["inputs"])
-        except (ValueError, KeyError, TypeError, RecursionError):
+                return dict(upgraded("journal", json.loads(file.readline()), path)["inputs"])
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError):
             raise InputError("the journal is damaged; start afresh with --force", path, 1) from None
-        if version != FORMAT:
-            raise InputError(f"it has format {version}, and this moaco reads {FORMAT}; upgrade moaco", path)
-        return inputs
 
     def add(self, key: str, outcome: Outcome) -> None:
         self.outcomes[key] = outcome
@@ -66,12 +64,12 @@ class Journal:
             self.path.unlink(missing_ok=True)
 
     def _load(self, path: Path) -> None:
-        old = self.inputs_in(path)
-        if changed := [name for name, value in self.inputs.items() if old.get(name) != value]:
-            cure = "repeat them, or start afresh with --force"
-            raise InputError(
-                f"this tuning began with other inputs ({', '.join(changed)}); {cure}", path.parent
-            )
+        if changed := [
+            name
+            for name, old in self.inputs_in(path).items()
+            if name != "made with" and _differs(old, self.inputs.get(name, old))
+        ]:
+            raise other_inputs(", ".join(changed), path.parent)
         content = path.read_bytes()
         whole = content.rfind(b"\n") + 1
         for number, line in enumerate(content[:whole].splitlines()[1:], 2):
@@ -86,3 +84,10 @@ class Journal:
                 raise InputError("this record is damaged; delete the line", path, number) from None
         with path.open("r+b") as file:  # A kill may have left half a record.
             file.truncate(whole)
+
+
+def _differs(old: Any, new: Any) -> bool:
+    """A later release may add entries."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return any(_differs(value, new.get(name)) for name, value in old.items())
+    return bool(old != new)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from moaco_core.files.tables import format_csv
-from moaco_core.results.folder import write_file
+from moaco_core.solving.folder import write_file
 from moaco_core.tuning.space import Configuration
 from moaco_core.tuning.tuner import Tuner
 from moaco_core.tuning.verdict import Verdict

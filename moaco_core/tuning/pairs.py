@@ -1,6 +1,6 @@
 """The instances and seeds on which configurations are compared."""
 
-from moaco_core.errors import InputError
+from moaco_core.base.errors import InputError
 from moaco_core.tuning.scenario import UNLIMITED
 from moaco_core.tuning.tuner import Tuner
 

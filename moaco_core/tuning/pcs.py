@@ -7,7 +7,7 @@ from os import PathLike
 
 import attrs
 
-from moaco_core.errors import InputError, excerpt, unknown
+from moaco_core.base.errors import InputError, excerpt, unknown
 from moaco_core.files.text import read_text
 from moaco_core.tuning.conditions import as_number, compare, parse_expression
 from moaco_core.tuning.space import Space, Test, Variable

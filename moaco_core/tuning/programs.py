@@ -17,7 +17,7 @@ from typing import IO, Any
 import attrs
 import numpy as np
 
-from moaco_core.errors import InputError
+from moaco_core.base.errors import InputError
 
 MAX_OUTPUT = 2**20
 SHOWN = 2000

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import attrs
 import numpy as np
 
-from moaco_core.errors import InputError
+from moaco_core.base.errors import InputError
 from moaco_core.experiments.jobs import Parcel
 from moaco_core.experiments.workers import Task
 from moaco_core.tuning.journal import Outcome
@@ -70,6 +70,8 @@ class Scenario:
     options: dict[str, Any] = attrs.field(factory=dict)
     jobs: int = 1
     out: Path | None = None
+    continued: Callable[[dict[str, Any], Path], "Scenario"] | None = None
+    """From a journal's inputs and its folder, the scenario as it was when that tuning began."""
 
 
 @attrs.frozen

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from moaco_core.arrays import Array
+from moaco_core.base.arrays import Array, scaled
 from moaco_core.tuning.journal import Outcome
 
 COSTS = ("value", "hypervolume", "epsilon", "time")
@@ -53,9 +53,8 @@ class Scores:
         import moocore
 
         assert self._best is not None
-        low = self._best.min(axis=0)
-        span = np.where(self._high > low, self._high - low, 1)
+        bounds = np.vstack([self._best, self._high])
         if self.measure == "epsilon":
-            return float(moocore.epsilon_additive((front - low) / span, (self._best - low) / span))
-        volume = moocore.hypervolume((front - low) / span, ref=np.full(len(low), REFERENCE))
-        return float(1 - volume / REFERENCE ** len(low))
+            return float(moocore.epsilon_additive(scaled(front, bounds), scaled(self._best, bounds)))
+        volume = moocore.hypervolume(scaled(front, bounds), ref=np.full(len(self._high), REFERENCE))
+        return float(1 - volume / REFERENCE ** len(self._high))

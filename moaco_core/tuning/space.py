@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from moaco_core.errors import InputError, unknown
+from moaco_core.base.errors import InputError, unknown
 
 Configuration = dict[str, Any]
 """The value of each active variable, by name."""

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from moaco_core.design.algorithm import flatten, read_toml
-from moaco_core.design.expressions import calculate, names_in
-from moaco_core.errors import InputError, unknown
+from moaco_core.base.errors import InputError, unknown
+from moaco_core.base.expressions import calculate, names_in
+from moaco_core.engine.algorithm import flatten, read_toml
 from moaco_core.tuning.space import Bound, Configuration, Space, Test, Variable
 
 FORMAT = 1

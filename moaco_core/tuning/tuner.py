@@ -10,8 +10,8 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import log
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import log
 from moaco_core.experiments.jobs import Parcel
 from moaco_core.experiments.workers import Task, Workers
 from moaco_core.tuning.journal import Journal, Outcome

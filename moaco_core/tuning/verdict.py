@@ -1,4 +1,4 @@
-"""Does the tuned design beat the start on unseen instances, and which changes matter?"""
+"""Does the tuned algorithm beat the start on unseen instances, and which changes matter?"""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from moaco_core.arrays import Array
-from moaco_core.errors import log
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import log
+from moaco_core.experiments.statistics import sign_test
 from moaco_core.tuning.scenario import UNLIMITED, Trial
 from moaco_core.tuning.space import Configuration
 from moaco_core.tuning.tuner import Tuner
@@ -40,11 +41,6 @@ class Verdict:
             f"{self.losses} losses, {self.ties} ties (sign test, p = {self.p_value:.2g}); "
             f"mean cost {self.start_cost:.6g} to {self.best_cost:.6g}."
         )
-
-
-def sign_test(wins: int, losses: int) -> float:
-    total = wins + losses
-    return min(1.0, 2 * sum(math.comb(total, k) for k in range(min(wins, losses) + 1)) / 2**total)
 
 
 def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import chisquare
 
 from moaco_core import Assignment, Batch, Choices, CustomProblem, Order, Path, Subset, Tour, solve
-from moaco_core.colony.forage import Foragers
-from moaco_core.colony.learn import Trails
+from moaco_core.colony.construction import Construction
+from moaco_core.colony.pheromone import Trails
 from moaco_core.testing import SampleProblem, started
 
 ANTS = 20_000
@@ -22,8 +22,8 @@ def built(problem, tau=None, **settings):
         trails = Trails(setup, run, state)
         if tau:
             tau(trails)
-        foragers = Foragers(setup, run, state, trails)
-        return Counter(map(tuple, foragers.forage(foragers.plan()).solutions.tolist()))
+        construction = Construction(setup, run, state, trails)
+        return Counter(map(tuple, construction.solutions(construction.plan()).solutions.tolist()))
 
 
 def assert_frequencies(counts, chances):

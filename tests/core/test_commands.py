@@ -25,7 +25,7 @@ def test_run_writes_a_front_that_evaluate_confirms(moaco, tmp_path):
 
 
 def test_with_no_budget_a_run_picks_one_and_says_so(moaco, monkeypatch):
-    monkeypatch.setattr("moaco_core.search.budget.DEFAULT_SECONDS", 0.05)
+    monkeypatch.setattr("moaco_core.engine.budget.DEFAULT_SECONDS", 0.05)
     done = moaco("run", "btsp", *SAMPLE)
     assert "using at most 0.05 s" in done.stderr
     assert "stopped: time" in done.stdout

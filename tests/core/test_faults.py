@@ -12,7 +12,7 @@ import pytest
 
 from moaco_core import CustomProblem, InputError, Order, read_result, solve
 from moaco_core.experiments import claim
-from moaco_core.results import checkpoint, folder
+from moaco_core.solving import checkpoint, folder
 from moaco_core.testing import SampleProblem
 from tests.support import SAMPLE, command, outputs
 
@@ -115,7 +115,7 @@ def test_an_exception_midway_still_saves_the_front(tmp_path):
 HASTY = """
 import signal
 from moaco_core import hookimpl
-from moaco_core.search import session
+from moaco_core.solving import session
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 session.SAVE_SECONDS, session.PATIENCE = 0.002, 1

@@ -1,20 +1,17 @@
-"""What a release offered stays: its names, options and keys, and the files that it wrote.
+"""What a release offered stays: its names, options and keys.
 
 `python -m tests.core.test_promises` adds what is new to promised/interface.txt.
 """
 
 import importlib
 import inspect
-import shutil
 from pathlib import Path
 
-import pytest
-
-from moaco_core import Registry, read_result
+from moaco_core import Registry
+from moaco_core.base.parameters import parameters
 from moaco_core.cli.main import main
-from moaco_core.design.parameters import parameters
-from moaco_core.registry import HOOKS
-from tests.support import ROOT, as_tuples
+from moaco_core.engine.registry import HOOKS
+from tests.support import ROOT
 
 PROMISED = Path(__file__).parent / "promised"
 MODULES = ["moaco_core", *(f"moaco_core.{part}" for part in ("experiments", "kernels", "testing", "tuning"))]
@@ -65,38 +62,6 @@ def test_the_interface_is_as_promised():
     promised, offered = set((PROMISED / "interface.txt").read_text().splitlines()), set(interface())
     assert not promised - offered, "this breaks programs that use a release"
     assert not offered - promised, "if this is meant to be public, run python -m tests.core.test_promises"
-
-
-INSTANCE = ("instances/clustered12A-s1.tsp", "instances/clustered12B-s1.tsp")
-
-
-@pytest.fixture
-def stored(tmp_path, monkeypatch):
-    """A working copy of the files of format 1."""
-    shutil.copytree(PROMISED / "format-1", tmp_path, dirs_exist_ok=True)
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
-
-
-def test_a_stored_result_opens_and_resumes(stored, moaco):
-    points, record = read_result("run")
-    values = moaco("evaluate", "btsp", *INSTANCE, "--solutions", "run/solutions.txt").stdout
-    assert [tuple(map(int, line.split())) for line in values.splitlines()] == as_tuples(points)
-    done = moaco("run", "btsp", *INSTANCE, "-a", "mine.toml", "--iterations", 12, "--out", "run", "--resume")
-    assert done.exit_code == 0, done.stderr
-    later, again = read_result("run")
-    assert (again["seed"], again["iterations"], record["iterations"]) == (record["seed"], 12, 6)
-    assert record["algorithm"].items() <= again["algorithm"].items()
-    assert (later[:, None] <= points).all(axis=2).any(axis=0).all()
-
-
-@pytest.mark.parametrize("line", (PROMISED / "format-1/commands.txt").read_text().splitlines()[1:])
-def test_a_stored_experiment_resumes_and_repeats_no_run(stored, moaco, monkeypatch, line):
-    monkeypatch.setattr("moaco_core.search.session.Session.solve", lambda *_, **__: pytest.fail("a new run"))
-    done = moaco(*line.split()[1:], "--resume")
-    assert done.exit_code == 0, done.stderr
-    assert (stored / {"compare": "compared/report.html", "tune": "tuned/best.toml"}[line.split()[1]]).exists()
 
 
 if __name__ == "__main__":

@@ -6,17 +6,12 @@ import attrs
 import numpy as np
 
 from moaco_archives.pruning import prune
-from moaco_core import Array, Problem, parameter
+from moaco_core import Array, Problem, parameter, scaled
 from moaco_core.kernels import grid_survivors, nondominated
 
 
 def _size() -> Any:
     return parameter(100, "The most points kept.", low=1, tune=False)
-
-
-def _scaled(costs: Array) -> Array:
-    span = np.ptp(costs, axis=0)
-    return (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
 
 
 @attrs.frozen
@@ -91,11 +86,11 @@ class Hypervolume:
             return prune(costs, self.size, by_area=True)
         import moocore
 
-        scaled, reference = _scaled(costs), np.full(costs.shape[1], 1.1)
+        unit, reference = scaled(costs), np.full(costs.shape[1], 1.1)
         tails, rows = np.zeros(len(costs)), np.arange(min(len(costs), self.size))
         tails[costs.argmin(axis=0)] = 10
         for row in range(self.size, len(costs)):  # One in, one out, keeps each computation small.
             rows = np.append(rows, row)
-            worth = moocore.hv_contributions(scaled[rows], ref=reference) + tails[rows]
+            worth = moocore.hv_contributions(unit[rows], ref=reference) + tails[rows]
             rows = np.delete(rows, self.size - worth[::-1].argmin())
         return rows

@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-import moaco_assess
-from moaco_core import InputError, Registry, excerpt, load, read_instance_list
+from moaco_core import InputError, Reader, Registry, declared, excerpt, load, read_instance_list
 from moaco_core.experiments import search_options, worker_options
 
 
@@ -85,15 +84,17 @@ def _report_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.pass_obj
 def compare(registry: Registry, problem: str, instances: str | None, quiet: bool, **options: Any) -> None:
     """Run algorithms on instances with many seeds, and report which is best."""
+    from moaco_assess import experiment
+
     if instances:
         problems = [load(problem, instance, registry=registry) for instance in read_instance_list(instances)]
-    elif getattr(registry.get("problem", problem), "needs_files", True):
+    elif declared(registry.get("problem", problem), Reader).needs_files:
         raise InputError(
             f"{problem} reads files; give --instances, a folder or a list of one instance a line"
         )
     else:
         problems = [load(problem, registry=registry)]
-    written = moaco_assess.compare(problems, registry=registry, progress=not quiet, **options)
+    written = experiment.compare(problems, registry=registry, progress=not quiet, **options)
     click.echo(written)
     sys.exit(1 if written.failures else 0)
 
@@ -111,4 +112,6 @@ def report(registry: Registry, sources: tuple[str, ...], **options: Any) -> None
     A file holds a point a line, and a blank or comment line between runs. NAME=FILE names
     its algorithm.
     """
-    click.echo(moaco_assess.report(*(_named(word) or word for word in sources), registry=registry, **options))
+    from moaco_assess import reporting
+
+    click.echo(reporting.report(*(_named(word) or word for word in sources), registry=registry, **options))

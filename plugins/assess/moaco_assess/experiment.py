@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from moaco_assess.design import Design, make_design
 from moaco_assess.history import write_history
+from moaco_assess.lineup import Lineup, line_up
 from moaco_assess.plan import PLAN, Cell, Plan, read_plan
 from moaco_assess.progress import counting
 from moaco_assess.reading import FAILURE, read_study
@@ -49,18 +49,19 @@ def compare(
     if resume and force:
         raise InputError("--resume cannot go with --force")
     registry, budget = registry or Registry(), Budget(time, iterations, evaluations, target)
-    design = make_design(problems, algorithms, vary or {}, settings or {}, registry)
+    lineup = line_up(problems, algorithms, vary or {}, settings or {}, registry)
     workers, yardstick = Workers(registry, jobs, executor, scheduler), Yardstick(**assessment)
     with claim(out, (PLAN, "runs", PAGE), reuse=resume or force) as folder:
         old = read_plan(folder) if resume and (folder / PLAN).exists() else None
-        plan = design.plan(runs, seed, budget, old)
+        lineup = lineup.continued(old, folder) if old else lineup
+        plan = lineup.plan(runs, seed, budget, old)
         if old:
             plan.check_continues(old, folder)
         elif resume and (folder / "runs").exists():
             raise InputError(f"there is no {PLAN} to resume; start afresh with --force", folder)
         # Now, so that a mistake in the report's options does not surface after hours of runs.
         cases = [
-            Case(name, subject, problem=design.problems[name]) for name, subject in plan.instances.items()
+            Case(name, subject, problem=lineup.problems[name]) for name, subject in plan.instances.items()
         ]
         yardstick = yardstick.fitted(cases, registry)
         with workers:
@@ -68,17 +69,17 @@ def compare(
                 _clear(folder)
             (folder / PAGE).unlink(missing_ok=True)
             plan.write(folder)
-            perform(plan, design, folder, workers, progress)
+            perform(plan, lineup, folder, workers, progress)
         return publish(read_study([folder]), yardstick, folder)
 
 
-def perform(plan: Plan, design: Design, folder: Path, workers: Workers, progress: bool) -> None:
+def perform(plan: Plan, lineup: Lineup, folder: Path, workers: Workers, progress: bool) -> None:
     """Make and save the runs of the plan that the folder lacks."""
     everything = list(plan.cells())
     cells = [cell for cell in everything if not _finished(plan, cell.folder(folder))]
-    parcels = {name: Parcel(problem) for name, problem in design.problems.items()}
+    parcels = {name: Parcel(problem) for name, problem in lineup.problems.items()}
     budget = Budget(**plan.budget)
-    jobs = [Job(parcels[on], design.algorithms[on, name], budget, seed, True) for on, name, seed in cells]
+    jobs = [Job(parcels[on], lineup.algorithms[on, name], budget, seed, True) for on, name, seed in cells]
     try:
         with counting(len(everything) - len(cells), len(everything), progress) as advance:
             for index, outcome in workers.run(jobs):

@@ -9,7 +9,7 @@ import numpy as np
 
 from moaco_assess.study import Case
 from moaco_assess.yardstick import Yardstick
-from moaco_core import Array, InputError
+from moaco_core import Array, InputError, scaled
 
 CORNER = 1.1
 """The hypervolume's reference point, where 0 is the best value seen and 1 the worst."""
@@ -31,7 +31,6 @@ class Scores:
         self.reference = _nondominated(given * case.signs if len(given) else everything)
         self.low = everything.min(axis=0) if len(everything) else np.zeros(case.dimension)
         self.high = everything.max(axis=0) if len(everything) else self.low
-        self.span = np.where(self.high > self.low, self.high - self.low, 1)
         self.positive = bool((everything * case.signs > 0).all())
         largest = max(map(len, [self.reference, *self.costs]))
         self.estimated = case.dimension > 4 and largest ** (case.dimension - 2) > 10**10
@@ -39,7 +38,7 @@ class Scores:
         self._check()
 
     def scaled(self, costs: Array) -> Array:
-        return (costs - self.low) / self.span
+        return scaled(costs, np.array([self.low, self.high]))
 
     def losses(self, indicator: str, algorithm: str | None = None) -> Array:
         """An indicator's values, signed so that less is better."""

@@ -11,14 +11,15 @@ import attrs
 from attrs.validators import deep_iterable, deep_mapping, ge, instance_of, le, min_len
 
 from moaco_core import InputError, read_text, write_file
+from moaco_core.experiments import FORMATS, other_inputs, upgraded
 
-FORMAT = 1
 PLAN = "experiment.json"
 MAX_RUNS = 10**6
 
 _TEXT = instance_of(str)
 _WORDS = deep_iterable(_TEXT, instance_of(list))
 _TEXTS = deep_mapping(_TEXT, _TEXT, instance_of(dict))
+_TABLES = deep_mapping(_TEXT, instance_of(dict), instance_of(dict))
 
 
 @attrs.frozen
@@ -59,8 +60,11 @@ class Plan:
         validator=deep_mapping(_TEXT, _TEXTS, instance_of(dict))
     )
     """The level of each varied key, by algorithm."""
-    inputs: dict[str, str] = attrs.field(validator=_TEXTS)
-    """Digests of the instances and of the resolved algorithms."""
+    identities: dict[str, dict[str, Any]] = attrs.field(validator=_TABLES)
+    """What tells each instance from another."""
+    settings: dict[str, dict[str, Any]] = attrs.field(validator=_TABLES)
+    """By instance and algorithm, the keys as "given" and as "resolved"."""
+    versions: dict[str, str] = attrs.field(validator=_TEXTS)
 
     def cells(self) -> Iterator[Cell]:
         """The algorithms take turns, so that a drift in the machine's speed favours none."""
@@ -74,7 +78,8 @@ class Plan:
 
     def check_continues(self, old: "Plan", folder: Path) -> None:
         """A resumed comparison may add runs, algorithms, instances and budget, and change nothing."""
-        changed = [name for name, digest in old.inputs.items() if self.inputs.get(name) != digest]
+        changed = [f"the instance {name}" for name in old.instances if name not in self.instances]
+        changed += [f"the algorithm {name}" for name in old.algorithms if name not in self.algorithms]
         changed += [f"the seed {old.seed}"] * (self.seed != old.seed)
         changed += [f"{old.runs} runs"] * (self.runs < old.runs)
         for key, before in old.budget.items():
@@ -82,24 +87,27 @@ class Plan:
             if now != before and not (type(now) is type(before) in (int, float) and now > before):
                 changed.append(f"{key}={before}")
         if changed:
-            cure = "repeat them, or start afresh with --force"
-            raise InputError(f"this comparison began with other inputs ({changed[0]}); {cure}", folder)
+            raise other_inputs(changed[0], folder)
 
     def write(self, folder: Path) -> None:
-        write_file(folder / PLAN, json.dumps({"format": FORMAT, **attrs.asdict(self)}, indent=2) + "\n")
+        write_file(
+            folder / PLAN,
+            json.dumps({"format": FORMATS["comparison"], **attrs.asdict(self)}, indent=2) + "\n",
+        )
 
 
 def read_plan(folder: Path) -> Plan:
     text = read_text(folder / PLAN)
     try:
-        fields = json.loads("\n".join(text.lines))
-        if (version := fields.pop("format")) == FORMAT:
-            instances = {name: Subject(**subject) for name, subject in fields.pop("instances").items()}
-            return Plan(instances=instances, **fields)
+        fields = upgraded("comparison", json.loads("\n".join(text.lines)), text.path)
+        del fields["format"]
+        instances = {name: Subject(**subject) for name, subject in fields.pop("instances").items()}
+        return Plan(instances=instances, **fields)
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         cure = "restore it, report on the folder runs, or start afresh with --force"
         raise text.error(f"the file is damaged; {cure}", getattr(error, "lineno", None)) from None
-    raise text.error(f"it has format {version}, and this moaco reads {FORMAT}; upgrade moaco")
 
 
 def slug(name: str) -> str:

@@ -52,7 +52,7 @@ def read_study(sources: Sequence[Source], maximise: Any = None) -> Study:
 def _case(study: Study, name: str, subject: Subject, source: Path) -> Case:
     case = next((case for case in study.cases if case.name == name), None)
     if case is None:
-        study.cases.append(case := Case(name, subject))
+        study.cases.append(case := Case(name, subject, home=source))
     elif (subject.problem, subject.maximise) != (case.subject.problem, case.subject.maximise):
         raise InputError(f"another instance is called {excerpt(name)} too; report on them apart", source)
     elif [Path(word).resolve() for word in subject.words] != [Path(w).resolve() for w in case.subject.words]:
@@ -64,6 +64,8 @@ def _case(study: Study, name: str, subject: Subject, source: Path) -> Case:
 def _add_comparison(study: Study, folder: Path, prefix: str) -> None:
     plan, waiting = read_plan(folder), 0
     cases = {name: _case(study, name, subject, folder) for name, subject in plan.instances.items()}
+    for name, case in cases.items():
+        case.identity = plan.identities.get(name, {})
     labels = {name: f"{prefix} {name}" if prefix else name for name in plan.algorithms}
     study.levels |= {labels[name]: levels for name, levels in plan.algorithms.items() if levels}
     for cell in plan.cells():
@@ -101,7 +103,9 @@ def _add_run(study: Study, folder: Path, name: str) -> None:
         return
     if stopped in ("interrupted", "terminated"):
         study.notes.append(f"The run in {folder} was {stopped} before its budget was spent.")
-    _case(study, instance, subject, folder).samples.append(sample)
+    case = _case(study, instance, subject, folder)
+    case.identity = case.identity or sample.record["inputs"]["instance"]
+    case.samples.append(sample)
 
 
 def _tell_apart(case: Case, notes: list[str]) -> None:

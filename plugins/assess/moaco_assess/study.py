@@ -28,6 +28,9 @@ class Case:
     subject: Subject
     samples: list[Sample] = attrs.field(factory=list)
     problem: Problem | None = None
+    home: Path = Path()
+    """The folder that its runs were read from."""
+    identity: dict[str, Any] = attrs.field(factory=dict)
 
     @property
     def signs(self) -> Array:

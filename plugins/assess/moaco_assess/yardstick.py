@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from moaco_assess.front_files import aligned, read_fronts
+from moaco_assess.locating import find_instance
 from moaco_assess.study import Case
-from moaco_core import Array, InputError, Instance, Registry, excerpt, load, read_result, unknown
+from moaco_core import Array, InputError, Registry, excerpt, read_result, unknown
 
 TITLES = {
     "value": "objective value",
@@ -95,7 +96,7 @@ def _front(given: Any, case: Case) -> Array:
 def _bound(case: Case, registry: Registry) -> Array:
     problem, subject = case.problem, case.subject
     if problem is None and subject.words:
-        problem = load(subject.problem, Instance.parse(subject.words), registry=registry)
+        problem = find_instance(case, registry)
     if problem is None or not hasattr(problem, "bound_set"):
         raise InputError(f"{case.name} offers no bound; use the union, or a file as --reference")
     return _front(problem.bound_set(), case)

@@ -9,7 +9,17 @@ from numpy.typing import ArrayLike
 from moaco_bqap.bound import gilmore_lawler
 from moaco_bqap.neighbourhood import Exchanges
 from moaco_bqap.solutions import read_assignments
-from moaco_core import Array, Assignment, InputError, Neighbourhood, Problem, Run, State, Text, numeric
+from moaco_core import (
+    Array,
+    Assignment,
+    InputError,
+    Neighbourhood,
+    Problem,
+    RunContext,
+    State,
+    Text,
+    numeric,
+)
 from moaco_core.kernels import kernel
 
 MAX_FACILITIES = 4096
@@ -44,8 +54,11 @@ class QAP(Problem):
     def evaluate(self, solutions: Array) -> Array:
         return _costs(self.flows, self.distance, self.encoding.checked(solutions))
 
-    def neighbourhood(self, run: Run, state: State) -> Neighbourhood:
-        return Exchanges(self)
+    def defining_data(self) -> dict[str, Any]:
+        return {"distances": self.distance, "flows": self.flows}
+
+    def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
+        return Exchanges(self, self.flows, self.distance)
 
     def bound_set(self, weights: int = 5000) -> Array:
         """The Gilmore-Lawler bound over `weights` weights: points that cover every solution."""

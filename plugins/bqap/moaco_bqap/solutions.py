@@ -1,16 +1,11 @@
 """Solution files: plain assignments, Pareto optima with their values (.PO), and QAPLIB's .sln."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from moaco_core import Array, Text, log, split_words
-
-if TYPE_CHECKING:
-    from moaco_bqap.problem import QAP
+from moaco_core import Array, Problem, Text, log, split_words
 
 
-def read_assignments(problem: "QAP", text: Text) -> Array:
+def read_assignments(problem: Problem, text: Text) -> Array:
     size, count = problem.size, len(problem.objectives)
     rows = [(line, split_words(content)) for line, content in text.rows()]
     words = [word for _, row in rows for word in row]
@@ -27,7 +22,7 @@ def read_assignments(problem: "QAP", text: Text) -> Array:
     return problem.encoding.read(text, rows)
 
 
-def _read_sln(problem: "QAP", text: Text, value: str, row: tuple[int, list[str]]) -> Array:
+def _read_sln(problem: Problem, text: Text, value: str, row: tuple[int, list[str]]) -> Array:
     """Some of QAPLIB's files list each location's facility instead; the stated value tells which."""
     stated, listed = text.number(value, text.rows()[0][0]), problem.encoding.read(text, [row])
     if problem.evaluate(listed).item() == stated:

@@ -9,7 +9,7 @@ import numpy as np
 
 from moaco_btsp.chains import advance, begin, new_chain
 from moaco_btsp.ring import MAX_EDGES, Costs, copy, load, new_ring, rejoins, splice
-from moaco_core import Array, Nearby, Run, spread
+from moaco_core import Array, Nearby, RunContext, spread
 from moaco_core.kernels import Distances, Front, covered, distance, kernel, new_front, offer
 
 # Neighbours tried at each step of an exchange, and the slack in typical edges.
@@ -27,7 +27,7 @@ FOUND_AT_MOST = 4096
 class Exchanges:
     levels = len(LEVELS)
 
-    def __init__(self, run: Run, distances: Distances, symmetric: bool) -> None:
+    def __init__(self, run: RunContext, distances: Distances, symmetric: bool) -> None:
         self.run, self.distances, self.symmetric = run, distances, symmetric
         self.nearby, size = Nearby.of(run, distances, 20), distances.places
         self.batch = min(max(3200 // size, 1), 32)

@@ -16,7 +16,7 @@ from moaco_core import (
     InputError,
     Instance,
     Problem,
-    Run,
+    RunContext,
     State,
     Text,
     Tour,
@@ -103,7 +103,15 @@ class TSP(Problem):
         apart = (at[:, self.fixed[:, 1]] - at[:, self.fixed[:, 0]]) % self.size
         return ((apart != 1) & ((apart != self.size - 1) | (not self.symmetric))).sum(axis=1)
 
-    def neighbourhood(self, run: Run, state: State) -> Exchanges:
+    def defining_data(self) -> dict[str, Any]:
+        metrics = ["" if layer.metric is None else layer.metric.name for layer in self.layers]
+        return {
+            "distances": [layer.data for layer in self.layers],
+            "metrics": metrics,
+            "fixed edges": self.fixed,
+        }
+
+    def neighbourhood(self, run: RunContext, state: State) -> Exchanges:
         return Exchanges(run, self.search_distances, self.symmetric)
 
     def read_solutions(self, text: Text) -> Array:

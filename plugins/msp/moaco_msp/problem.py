@@ -13,7 +13,7 @@ from moaco_core import (
     Instance,
     Path,
     Problem,
-    Run,
+    RunContext,
     State,
     WeightedGraph,
     numeric,
@@ -96,7 +96,10 @@ class ShortestPath(Problem):
             raise InputError(f"a weight is {len(self.objectives)} numbers from 0 to 1e150")
         return self.encoding.from_arcs(self.distances.tree(weight, whole=False)[1][None])[0]
 
-    def neighbourhood(self, run: Run, state: State) -> Bypasses:
+    def defining_data(self) -> dict[str, Any]:
+        return {"arcs": self.arcs, "costs": self.costs, "source": self.source, "target": self.target}
+
+    def neighbourhood(self, run: RunContext, state: State) -> Bypasses:
         return Bypasses(self.encoding, self.costs)
 
     def weighted_graph(self) -> WeightedGraph:

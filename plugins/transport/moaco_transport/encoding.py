@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from moaco_core import Array, Encoding, Graph, InputError, Run, Text, excerpt, quote
+from moaco_core import Array, Encoding, Graph, InputError, RunContext, Text, excerpt, quote
 from moaco_core.kernels import Ants
 from moaco_transport.ants import RoadGraph
 from moaco_transport.network import Network, first_flaw
@@ -46,9 +46,9 @@ class Routes(Encoding):
         heads = self.network.heads.tolist()
         return {(heads[arc ^ 1], word): arc for arc, word in enumerate(self.labels)}
 
-    def graph(self, run: Run, candidates: int) -> Graph:
+    def graph(self, run: RunContext, candidates: int) -> Graph:
         # What a road adds depends on the ant's earlier routes, so the walk applies beta itself.
-        return RoadGraph(self.network, self.objectives, getattr(run.design.search, "beta", 1.0))
+        return RoadGraph(self.network, self.objectives, run.settings.get("beta", 1.0))
 
     def random(self, rng: np.random.Generator, count: int) -> Array:
         flat, weights = np.ones((1, self.values), np.float32), np.ones((count, len(self.objectives)))

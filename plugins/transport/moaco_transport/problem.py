@@ -16,7 +16,7 @@ from moaco_core import (
     InputError,
     Instance,
     Problem,
-    Run,
+    RunContext,
     State,
     WeightedGraph,
     excerpt,
@@ -115,7 +115,16 @@ class Transport(Problem):
             f"no plan met max_sediment={self.max_sediment:.10g}, and the least sediment found is {least:.10g}"
         )
 
-    def neighbourhood(self, run: Run, state: State) -> Reroutings:
+    def defining_data(self) -> dict[str, Any]:
+        roads, loads = [self.roads, self.costs], [self.loads, self.volumes]
+        return {
+            "roads": roads,
+            "loads": loads,
+            "objectives": self.objectives,
+            "max_sediment": self.max_sediment,
+        }
+
+    def neighbourhood(self, run: RunContext, state: State) -> Reroutings:
         return Reroutings(self.network, [OBJECTIVES.index(name) for name in self.objectives], self.limit)
 
     def weighted_graph(self) -> WeightedGraph:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, Run, State
+from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, RunContext, State
 from moaco_ubqp.neighbourhood import Flips
 from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
 
@@ -64,8 +64,12 @@ class UBQP(Problem):
     def evaluate(self, solutions: Array) -> Array:
         return values(self.form, self.encoding.checked(solutions), self.whole)
 
-    def neighbourhood(self, run: Run, state: State) -> Neighbourhood:
-        return Flips(self)
+    def defining_data(self) -> dict[str, Any]:
+        form = self.form
+        return {"diagonal": form.linear, "couplings": [form.starts, form.partners, form.couplings]}
+
+    def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
+        return Flips(self, self.form, self.whole)
 
 
 def _listed(given: Any) -> Sequence[Any]:

@@ -1,0 +1,1 @@
+"""Errors, arrays, parameters and weights: what every other layer stands on."""

@@ -1,1 +1,0 @@
-"""Parameters, algorithms as data, and their resolution into components."""

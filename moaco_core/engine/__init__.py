@@ -1,0 +1,1 @@
+"""Algorithms as data, the registry, and the loop over phases."""

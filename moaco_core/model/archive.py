@@ -1,0 +1,196 @@
+"""The nondominated solutions found so far."""
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from moaco_core.base.arrays import Array
+from moaco_core.base.errors import log
+from moaco_core.base.parameters import parameter
+from moaco_core.kernels.front import Front, covered, grid_survivors, offer
+from moaco_core.kernels.jit import kernel
+from moaco_core.model.batch import Batch, widen
+from moaco_core.model.protocols import ArchivePolicy, State
+
+ORIGIN, BIRTH, MARK = range(3)
+MEGABYTES = 192
+
+
+@attrs.frozen
+class Unbounded:
+    """Keep every nondominated solution, up to the memory cap."""
+
+    name: ClassVar[str] = "unbounded"
+    memory: float = parameter(
+        MEGABYTES, "Megabytes of solutions at which the archive thins itself.", low=0.001, tune=False
+    )
+
+    def keep(self, costs: Array) -> Array:
+        return np.arange(len(costs))
+
+
+class Archive:
+    """Feasible solutions in the order of their first cost. A row holds until the next change."""
+
+    def __init__(self, objectives: int, policy: ArchivePolicy) -> None:
+        self.objectives, self.policy = objectives, policy
+        self.admitted = 0
+        """How many solutions have ever entered."""
+        self.memory: float = getattr(policy, "memory", MEGABYTES)
+        self.thinned = False
+        """Whether nondominated points were dropped to stay under the memory cap."""
+        self.whole = True
+        """Whether it still holds every nondominated point that it was offered."""
+        self.closest: Batch | None = None
+        """The least violating solution, for when none is feasible."""
+        self._fill(np.empty((0, 0), np.int32), np.empty((0, objectives)), np.empty((0, 3)), 0)
+
+    def __len__(self) -> int:
+        return self.front.size.item()
+
+    @property
+    def costs(self) -> Array:
+        return self.front.costs[: len(self) * self.objectives].reshape(-1, self.objectives)
+
+    @property
+    def origins(self) -> Array:
+        return self._tag(ORIGIN).astype(np.int32)
+
+    @property
+    def births(self) -> Array:
+        """The order in which the solutions entered; it identifies them."""
+        return self._tag(BIRTH)
+
+    @property
+    def marks(self) -> Array:
+        """A number on each solution for a phase's own use. It starts at zero."""
+        return self._tag(MARK)
+
+    def mark(self, rows: Array, value: int | Array) -> None:
+        self._tags[self.front.slots[rows], MARK] = value
+
+    def take(self, rows: Array) -> Batch:
+        slots = self.front.slots.take(rows)
+        origins = self._tags[:, ORIGIN][slots].astype(np.int32)
+        return Batch(self._solutions.take(slots, 0), self.costs.take(rows, 0), None, origins)
+
+    def everything(self) -> Batch:
+        return self.take(np.arange(len(self)))
+
+    def outline(self) -> Batch:
+        """The costs and origins without the solutions, which are costly to copy."""
+        return Batch(np.empty((len(self), 0), np.int32), self.costs, None, self.origins)
+
+    def uncovered(self, costs: Array) -> Array:
+        """The rows of `costs` that no archived point equals or dominates."""
+        return _uncovered(*self.front, costs)
+
+    def add(self, batch: Batch) -> int:
+        """Offer each solution in turn. Returns how many entered."""
+        if batch.violations is not None and len(batch):
+            batch = batch.least_violating()
+            assert batch.violations is not None
+            if excess := batch.violations[0]:
+                known = self.closest.violations if self.closest else None
+                if known is None or excess < known[0]:
+                    self.closest = batch.take(np.arange(1))
+                return 0
+        if batch.solutions.shape[1] > self._solutions.shape[1]:
+            self._make_room(batch.solutions.shape[1])
+        before, done = self.admitted, 0
+        origins = np.full(len(batch), -1, np.int32) if batch.origins is None else batch.origins
+        while True:
+            done, self.admitted = _admit(
+                *self.front, self._solutions, self._tags,
+                batch.solutions, batch.costs, origins, done, self.admitted,
+            )  # fmt: skip
+            if done == len(origins):
+                break
+            self._make_room(self._solutions.shape[1])
+        if self.admitted > before and not isinstance(self.policy, Unbounded):
+            oldest_first = np.argsort(self.births)
+            self._retain(np.unique(oldest_first[self.policy.keep(self.costs[oldest_first])]))
+        return self.admitted - before
+
+    def save(self) -> State:
+        slots = self.front.slots[: len(self)]
+        kept = {"solutions": Batch(self._solutions[slots], self.costs), "tags": self._tags[slots]}
+        return kept | {name: getattr(self, name) for name in ("admitted", "thinned", "whole", "closest")}
+
+    def restore(self, state: State) -> None:
+        saved = state["solutions"]
+        self._fill(saved.solutions, saved.costs, state["tags"], len(saved))
+        self.admitted, self.thinned = state["admitted"], state["thinned"]
+        self.whole, self.closest = state["whole"], state["closest"]
+
+    def _tag(self, column: int) -> Array:
+        return self._tags[:, column][self.front.slots[: len(self)]]
+
+    def _make_room(self, width: int) -> None:
+        row_bytes = 4 * width + 8 * self.objectives + 32
+        limit = max(int(self.memory * 2**20 / row_bytes), 2 * self.objectives + 2)
+        if len(self) >= limit:
+            self._thin(limit * 3 // 4)
+        # Pages that nothing has touched take no memory, so growing in leaps is cheap.
+        capacity = min(limit, max(256, 16 * len(self)))
+        if (capacity, width) != self._solutions.shape:
+            slots = self.front.slots[: len(self)]
+            solutions = widen(self._solutions[slots], width)
+            self._fill(solutions, self.costs, self._tags[slots], capacity)
+
+    def _thin(self, size: int) -> None:
+        if not self.thinned:
+            cure = "raise archive.memory to keep more"
+            log.warning("the archive reached %g MB and thins itself; %s", self.memory, cure)
+        self.thinned = True
+        oldest_first = np.argsort(self.births)
+        self._retain(np.sort(oldest_first[grid_survivors(self.costs[oldest_first], size)]))
+
+    def _retain(self, rows: Array) -> None:
+        front, size = self.front, len(self)
+        self.whole &= len(rows) == size
+        freed = np.delete(front.slots[:size], rows)
+        front.free[len(front.free) - size :][: len(freed)] = freed
+        self.costs[: len(rows)] = self.costs[rows]
+        front.slots[: len(rows)] = front.slots[rows]
+        front.size[0] = len(rows)
+
+    def _fill(self, solutions: Array, costs: Array, tags: Array, capacity: int) -> None:
+        slots, size = np.arange(capacity, dtype=np.int32), len(costs)
+        flat = np.empty(capacity * self.objectives)
+        self.front = Front(flat, slots, slots[::-1].copy(), np.array([size]))
+        self._solutions = np.empty((capacity, solutions.shape[1]), np.int32)
+        self._tags = np.empty((capacity, 3), np.int64)
+        self._solutions[:size], self._tags[:size], self.costs[:] = solutions, tags, costs
+
+
+# These take a front's arrays one by one, which crosses from Python faster than a tuple.
+@kernel
+def _admit(
+    flat: Array, slots: Array, free: Array, size: Array, store: Array, tags: Array,
+    solutions: Array, costs: Array, origins: Array, start: int, admitted: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Offer from row `start` until the front is full. Returns where it stopped."""
+    front, width = Front(flat, slots, free, size), solutions.shape[1]
+    for row in range(start, len(costs)):
+        if size[0] == len(slots) and not covered(front, costs[row]):
+            return row, admitted
+        slot = offer(front, costs[row])
+        if slot >= 0:
+            for at in range(width):
+                store[slot, at] = solutions[row, at]
+            for at in range(width, store.shape[1]):
+                store[slot, at] = -1
+            tags[slot, ORIGIN], tags[slot, BIRTH], tags[slot, MARK] = origins[row], admitted, 0
+            admitted += 1
+    return len(costs), admitted
+
+
+@kernel
+def _uncovered(flat: Array, slots: Array, free: Array, size: Array, costs: Array) -> Array:
+    front, rows, count = Front(flat, slots, free, size), np.empty(len(costs), np.int64), 0
+    for row in range(len(costs)):
+        rows[count] = row
+        count += not covered(front, costs[row])
+    return rows[:count]

@@ -1,1 +1,0 @@
-"""Results, result folders and checkpoints."""

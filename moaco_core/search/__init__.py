@@ -1,1 +1,0 @@
-"""The engine, and what a phase works with."""

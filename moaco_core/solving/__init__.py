@@ -1,0 +1,1 @@
+"""The front door: one run and its folder."""

@@ -1,0 +1,87 @@
+"""An algorithm as a target: a configuration becomes settings of the start."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from moaco_core.engine.algorithm import Algorithm
+from moaco_core.engine.budget import Budget
+from moaco_core.engine.registry import Registry
+from moaco_core.experiments.jobs import Job, Parcel
+from moaco_core.experiments.workers import Task
+from moaco_core.tuning.conditions import as_number
+from moaco_core.tuning.journal import Outcome
+from moaco_core.tuning.scenario import Trial
+from moaco_core.tuning.space import Configuration
+
+TIMEOUT_PENALTY = 10
+"""Under the cost "time", a run that misses its target costs this many times its limit."""
+
+
+@attrs.frozen
+class AlgorithmTarget:
+    start: Algorithm
+    origin: Configuration
+    """The start as a configuration. A variable that keeps this value keeps the start's formula."""
+    keys: dict[str, str]
+    budget: Budget
+    timed: bool
+    written: Callable[[Algorithm], dict[str, Any]]
+    """Every key of an algorithm, so that best.toml depends on no default."""
+
+    def algorithm(self, configuration: Configuration) -> Algorithm:
+        named = {name: plain(value) for name, value in configuration.items() if not name.startswith("_")}
+        changes = {
+            self.keys[name]: named[name] for name in named if self.origin.get(name) != configuration[name]
+        }
+        changed = self.start.changed(changes)
+        # A change of component has dropped the start's settings below it.
+        lost = self.start.settings.keys() - changed.settings.keys()
+        below = {
+            key: value
+            for name, value in named.items()
+            if (key := self.keys[name]) in lost or key.rpartition(".")[0] in changes
+        }
+        settings = changed.settings | below
+        return Algorithm(settings, "tuned", defaults=self.start.defaults) if changes else self.start
+
+    def task(self, trial: Trial, instance: Parcel) -> Task:
+        budget = self.budget if trial.cap is None else attrs.evolve(self.budget, time=trial.cap)
+        penalty = TIMEOUT_PENALTY * (self.budget.time or 0) * self.timed
+        return _Attempt(Job(instance, self.algorithm(trial.configuration), budget, trial.seed), penalty)
+
+    def describe(self, configuration: Configuration) -> str:
+        algorithm = self.algorithm(configuration)
+        return attrs.evolve(algorithm, settings=self.written(algorithm)).to_toml()
+
+
+@attrs.frozen
+class _Attempt:
+    job: Job
+    penalty: float
+    """The cost of missing the target, if the cost is time."""
+
+    def __call__(self, registry: Registry) -> Outcome:
+        try:
+            result = self.job(registry)
+        except Exception as error:
+            return Outcome(
+                math.inf,
+                note=f"a run failed, and its configuration is rejected: {type(error).__name__}: {error}",
+            )
+        if self.penalty:
+            return Outcome(result.seconds if result.stopped == "target" else self.penalty, result.seconds)
+        costs = np.multiply(result.points, self.job.problem.value.signs, dtype=float)
+        return Outcome(seconds=result.seconds, front=costs, violation=result.violation)
+
+
+def plain(value: Any) -> Any:
+    """Other tuners' files hold every listed value as text."""
+    if not isinstance(value, str):
+        return value
+    if (number := as_number(value)) is None:
+        return {"true": True, "false": False}.get(value.lower(), value)
+    return int(number) if value.lstrip("+-").isdigit() else number
