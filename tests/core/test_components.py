@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from moaco_core import Batch, Trail, truncate
 from moaco_core.base.simplex import refining, regions, spread
 from moaco_core.colony import aggregation, selection, update, weights
-from moaco_core.colony.trails import takes_best_so_far
+from moaco_core.colony.pheromone import takes_best_so_far
 
 MATRICES = np.array([[1, 0.25, 0.5], [0.25, 1, 0.5]], np.float32)
 FRONT = [[1, 9], [2, 6], [4, 4], [7, 2], [9, 1]]
