@@ -76,7 +76,8 @@ class Registry:
 
     def name_of(self, module: Any) -> str:
         """The name under which a plugin's module is registered."""
-        return self._manager.get_name(module) or ""
+        name = self._manager.get_name(module) or ""
+        return "core" if name in CORE else name
 
     def names(self, kind: str) -> list[str]:
         return sorted(self._claims(kind))

@@ -19,7 +19,7 @@ def test_run_writes_a_front_that_evaluate_confirms(moaco, tmp_path):
     values = moaco("evaluate", "btsp", *SAMPLE, "--solutions", tmp_path / "solutions.txt").stdout
     assert values.replace(" ", ",").splitlines() == rows
     record = json.loads((tmp_path / "run.json").read_text())
-    stated = {"format": 1, "problem": "btsp", "seed": 1, "iterations": 8, "stopped": "iterations"}
+    stated = {"format": 2, "problem": "btsp", "seed": 1, "iterations": 8, "stopped": "iterations"}
     assert stated.items() <= record.items()
     assert {"instance", "algorithm", "versions", "evaluations", "seconds"} <= record.keys()
 
