@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from moaco_core import Array
-from moaco_irace.configurator import Irace
+from moaco_irace.options import Options
 
 SUMMARIES: dict[str, Callable[..., Any]] = {
     "median": np.median,
@@ -20,7 +20,7 @@ SUMMARIES: dict[str, Callable[..., Any]] = {
 
 @attrs.frozen
 class Capping:
-    options: Irace
+    options: Options
     limit: float
 
     def cap(self, elite_times: Array, spent: float) -> float:

@@ -6,7 +6,7 @@ import attrs
 
 from moaco_core import log
 from moaco_core.tuning import Configuration, Tuner, identity
-from moaco_irace.configurator import Irace
+from moaco_irace.options import Options
 from moaco_irace.plan import MAX_CONFIGURATIONS, Plan
 from moaco_irace.race import Race
 from moaco_irace.sampling import Candidate, Sampler, alike
@@ -14,7 +14,7 @@ from moaco_irace.track import Track
 
 
 class IteratedRace:
-    def __init__(self, options: Irace, tuner: Tuner) -> None:
+    def __init__(self, options: Options, tuner: Tuner) -> None:
         self.options, self.tuner = options, tuner
         self.track, self.sampler = Track(options, tuner), Sampler(tuner.space, tuner.rng)
         self.dimensions = max(sum(not variable.fixed for variable in tuner.space.variables), 1)

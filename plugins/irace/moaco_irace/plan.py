@@ -5,7 +5,7 @@ from typing import Self
 
 import attrs
 
-from moaco_irace.configurator import Irace
+from moaco_irace.options import Options
 
 MAX_CONFIGURATIONS = 1024
 
@@ -23,7 +23,7 @@ class Plan:
     elitist: bool
 
     @classmethod
-    def fitting(cls, options: Irace, dimensions: int, budget: int) -> Self:
+    def fitting(cls, options: Options, dimensions: int, budget: int) -> Self:
         """irace's plan; if that needs more runs, fewer iterations, then survivors, then instances."""
         usual, block = math.floor(2 + math.log2(dimensions)), options.block_size
         first, each = block * options.first_test, block * options.each_test

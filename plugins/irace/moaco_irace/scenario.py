@@ -9,7 +9,7 @@ import attrs
 
 from moaco_core import InputError, log, read_text
 from moaco_core.tuning import UNLIMITED, Configuration, Scenario, Space, split_arguments
-from moaco_irace.configurator import Irace
+from moaco_irace.options import Options
 from moaco_irace.parameter_file import read_configurations, read_forbidden, read_parameters, uncommented
 from moaco_irace.plan import Plan
 from moaco_irace.runner import COMMAND, EvaluatedRunner, Runner, RunnerInstance
@@ -41,7 +41,7 @@ def read_scenario(path: Path) -> Scenario:
 def _options(settings: Settings) -> dict[str, Any]:
     options = {}
     for key in settings.values.keys() & OPTIONS.keys():
-        declared = attrs.fields_dict(Irace)[OPTIONS[key]].metadata["moaco"]
+        declared = attrs.fields_dict(Options)[OPTIONS[key]].metadata["moaco"]
         value = "F-test" if settings.values[key] == "friedman" else settings.values[key]
         try:
             options[OPTIONS[key]] = attrs.evolve(declared, type=type(declared.default)).convert(value, key)
@@ -58,7 +58,7 @@ def _budget(settings: Settings, space: Space, options: dict[str, Any]) -> int | 
         raise settings.error("maxTime", "give maxExperiments or maxTime, not both")
     if not runs and not seconds and (least := settings.values.get("minExperiments")):
         dimensions = max(sum(not variable.fixed for variable in space.variables), 1)
-        return max(least, Plan.fitting(Irace(**options), dimensions, UNLIMITED).least_budget())
+        return max(least, Plan.fitting(Options(**options), dimensions, UNLIMITED).least_budget())
     return UNLIMITED if seconds else runs or None
 
 

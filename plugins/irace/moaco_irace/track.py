@@ -10,14 +10,14 @@ from moaco_core import Array
 from moaco_core.tuning import Pairs, Trial, Tuner
 from moaco_irace import statistics
 from moaco_irace.capping import Capping
-from moaco_irace.configurator import Irace
+from moaco_irace.options import Options
 from moaco_irace.sampling import Candidate
 
 
 class Track:
     """A row is a place in the stream of pairs of instance and seed."""
 
-    def __init__(self, options: Irace, tuner: Tuner) -> None:
+    def __init__(self, options: Options, tuner: Tuner) -> None:
         self.options, self.tuner, scenario = options, tuner, tuner.scenario
         self.pairs = Pairs(tuner, options.deterministic, options.shuffle, options.block_size)
         self.limit = scenario.cutoff if scenario.measure == "time" else None

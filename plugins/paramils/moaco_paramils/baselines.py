@@ -6,28 +6,28 @@ from collections.abc import Iterator
 
 from moaco_core import InputError, log
 from moaco_core.tuning import BudgetSpent, Configuration, Tuner
-from moaco_paramils.configurators import Exhaustive, RandomSearch
 from moaco_paramils.grid import Grid, distinct
 from moaco_paramils.ledger import Ledger
+from moaco_paramils.options import Common
 
 ELITES, BATCH, REPEATS = 5, 20, 1000
 MOST_CONFIGURATIONS = 10**6
 
 
-def search_randomly(options: RandomSearch, tuner: Tuner) -> list[Configuration]:
+def search_randomly(options: Common, tuner: Tuner, runs: int) -> list[Configuration]:
     drawn = (tuner.space.sample(tuner.rng) for _ in itertools.count())
     candidates = distinct(itertools.chain(tuner.scenario.start, drawn), REPEATS)
-    return _compare(Ledger(options, tuner), candidates, min(options.runs, max(tuner.remaining // 2, 1)))
+    return _compare(Ledger(options, tuner), candidates, min(runs, max(tuner.remaining // 2, 1)))
 
 
-def search_exhaustively(options: Exhaustive, tuner: Tuner) -> list[Configuration]:
+def search_exhaustively(options: Common, tuner: Tuner, runs: int, grid: int) -> list[Configuration]:
     starts, most = list(tuner.scenario.start), min(tuner.remaining, MOST_CONFIGURATIONS)
-    everything = distinct(itertools.chain(starts, Grid(tuner.space, options.grid, starts)))
+    everything = distinct(itertools.chain(starts, Grid(tuner.space, grid, starts)))
     candidates = list(itertools.islice(everything, most + 1))
     if len(candidates) > most:
         cure = "raise --budget, or narrow the space with --only or --option grid=3"
         raise InputError(f"the grid has more than {most} configurations, and each needs a run; {cure}")
-    runs = min(options.runs, tuner.remaining // max(len(candidates), 1))
+    runs = min(runs, tuner.remaining // max(len(candidates), 1))
     return _compare(Ledger(options, tuner), iter(candidates), runs)
 
 

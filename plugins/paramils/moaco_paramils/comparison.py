@@ -3,8 +3,8 @@
 import math
 
 from moaco_core import log
-from moaco_paramils.configurators import ParamIls
 from moaco_paramils.ledger import REJECTED, Entry, Estimate, Ledger
+from moaco_paramils.options import SearchOptions
 
 MOST_RUNS = 2000
 BASIC_RUNS, BASIC_CONFIGURATIONS = 100, 100
@@ -13,7 +13,7 @@ BASIC_RUNS, BASIC_CONFIGURATIONS = 100, 100
 class Judge:
     """It also keeps the incumbent: the best of those with the most runs."""
 
-    def __init__(self, options: ParamIls, ledger: Ledger, start: Entry) -> None:
+    def __init__(self, options: SearchOptions, ledger: Ledger, start: Entry) -> None:
         self.options, self.ledger, self.incumbent = options, ledger, start
         usual = min(max(ledger.tuner.remaining // BASIC_CONFIGURATIONS, 1), BASIC_RUNS)
         self.most = min(

@@ -1,64 +1,21 @@
-"""The configurators and their options."""
+"""The configurators."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
 from moaco_core import parameter
+from moaco_paramils.options import GRID, Common, SearchOptions
 
 if TYPE_CHECKING:
-    from moaco_core.tuning import Configuration, Scenario, Space, Tuner
-
-GRID = "Points to which a range of numbers is reduced."
+    from moaco_core.tuning import Configuration, Tuner
 
 
 @attrs.frozen
-class Common:
-    """What a scenario file may set, and so what all three take."""
-
-    deterministic: bool = parameter(False, "The seed has no effect, so run once on each instance.")
-    statistic: str = parameter("mean", "How the costs of runs become one.", choices=["mean", "median"])
-    max_time: float = parameter(0.0, "A budget of the target's seconds; 0 for none.", low=0)
-    least_time: float = parameter(0.1, "What a run takes from max_time on average, at least.", low=1e-9)
-
-    @staticmethod
-    def read_space(path: Path | str) -> "Space":
-        """A parameter file of ParamILS or SMAC."""
-        from moaco_core.tuning import read_pcs
-
-        return read_pcs(path)
-
-    @staticmethod
-    def read_scenario(path: Path | str) -> "Scenario":
-        """The tuning of an outside program, as a scenario of ParamILS or SMAC describes it."""
-        from moaco_paramils.scenario import read_scenario
-
-        return read_scenario(Path(path))
-
-
-@attrs.frozen
-class ParamIls(Common):
+class ParamIls(SearchOptions):
     """Iterated local search among configurations (Hutter, Hoos, Leyton-Brown & Stützle 2009)."""
 
     name: ClassVar[str] = "paramils"
-
-    variant: str = parameter(
-        "focused",
-        "FocusedILS, BasicILS, or the modified ParamILS of Lin, Zhang & Contreras (2015).",
-        choices=["focused", "basic", "modified"],
-    )
-    runs: int = parameter(
-        0, "The runs of a configuration: with basic all, else the most; 0 to derive it.", low=0, high=10**6
-    )
-    grid: int = parameter(7, GRID, low=2, high=10**4)
-    random_starts: int = parameter(10, "Random rivals of the start.", low=0)
-    strength: int = parameter(3, "Random moves in a perturbation.", low=1, high=1000)
-    restart: float = parameter(0.01, "The chance of a restart, except with modified.", low=0, high=1)
-    iterations: int = parameter(0, "Perturbations; 0 for as many as the budget allows.", low=0)
-    capping: bool = parameter(True, "Stop evaluating a configuration that can no longer win.")
-    multiplier: float = parameter(2.0, "Capping allows this many times the best cost; 0 for any.", low=0)
-    factor: float = parameter(2.0, "With modified, elites cost at most this many times the best.", low=1)
 
     def tune(self, tuner: "Tuner") -> "list[Configuration]":
         from moaco_paramils.search import IteratedSearch
@@ -77,7 +34,7 @@ class RandomSearch(Common):
     def tune(self, tuner: "Tuner") -> "list[Configuration]":
         from moaco_paramils.baselines import search_randomly
 
-        return search_randomly(self, tuner)
+        return search_randomly(self, tuner, self.runs)
 
 
 @attrs.frozen
@@ -92,4 +49,4 @@ class Exhaustive(Common):
     def tune(self, tuner: "Tuner") -> "list[Configuration]":
         from moaco_paramils.baselines import search_exhaustively
 
-        return search_exhaustively(self, tuner)
+        return search_exhaustively(self, tuner, self.runs, self.grid)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from moaco_core.tuning import BudgetSpent, Configuration, Outcome, Pairs, Trial, Tuner, identity
-from moaco_paramils.configurators import Common
+from moaco_paramils.options import Common
 
 CAP_STEP = 0.001
 

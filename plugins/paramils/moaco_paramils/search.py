@@ -6,9 +6,9 @@ import itertools
 from moaco_core import log
 from moaco_core.tuning import BudgetSpent, Configuration, Tuner, good_configurations
 from moaco_paramils.comparison import Judge
-from moaco_paramils.configurators import ParamIls
 from moaco_paramils.grid import Grid
 from moaco_paramils.ledger import Entry, Ledger
+from moaco_paramils.options import SearchOptions
 
 ELITES = 5
 IDLE_ITERATIONS = 50
@@ -16,7 +16,7 @@ IDLE_ITERATIONS = 50
 
 
 class IteratedSearch:
-    def __init__(self, options: ParamIls, tuner: Tuner) -> None:
+    def __init__(self, options: SearchOptions, tuner: Tuner) -> None:
         self.options, self.tuner, self.rng = options, tuner, tuner.rng
         self.starts = list(tuner.scenario.start) or [tuner.space.central()]
         self.grid, self.ledger = Grid(tuner.space, options.grid, self.starts), Ledger(options, tuner)
