@@ -18,7 +18,25 @@ from moaco_core.solving.api import load
 TARGET = ("algorithm", "settings", "only", "space", "cost", "time", "iterations", "evaluations", "target")
 
 
-@click.command()
+class _Tune(click.Command):
+    """Flags that `moaco tune NAME` lacks go to the command NAME, if the configurator's plugin has one."""
+
+    def make_context(
+        self, info_name: str | None, args: list[str], parent: click.Context | None = None, **extra: Any
+    ) -> click.Context:
+        try:
+            return super().make_context(info_name, list(args), parent, **extra)
+        except click.NoSuchOption:
+            name, *flags = args
+            if not (parent and flags and flags[0].startswith("-")):
+                raise
+            registry = parent.ensure_object(Registry)
+            if name not in {*registry.names("command")} & {*registry.names("configurator")}:
+                raise
+            return registry.get("command", name).make_context(f"tune {name}", flags, parent, **extra)
+
+
+@click.command(cls=_Tune)
 @click.argument("configurator")
 @click.argument("problem", required=False)
 @click.option("--instances", metavar="LIST", help="A text file of one instance a line, or a folder.")

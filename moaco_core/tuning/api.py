@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from moaco_core.base.errors import InputError, unknown
+from moaco_core.base.errors import InputError, log, unknown
 from moaco_core.base.parameters import Parameter, configure, parameters
 from moaco_core.engine.registry import Registry
 from moaco_core.experiments.workers import Workers
@@ -160,6 +160,15 @@ def _checked(scenario: Scenario) -> Scenario:
         raise InputError("give at least one instance to tune on")
     if scenario.measure not in COSTS:
         raise InputError(unknown("cost", scenario.measure, COSTS))
+    for variable in space.variables:
+        if variable.type == "real" and not callable(variable.low) and not callable(variable.high):
+            finest = variable.low if variable.log else variable.high - variable.low
+            if 0 < finest < 10.0**-variable.digits:
+                log.warning(
+                    "%s is rounded to %d decimals, which skips part of its range; raise its digits",
+                    variable.name,
+                    variable.digits,
+                )
     starts = [space.complete(given) for given in scenario.start]
     for given, start in zip(scenario.start, starts, strict=True):
         for name in sorted(given.keys() - space.named.keys()):

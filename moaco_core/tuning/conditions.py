@@ -14,6 +14,7 @@ from moaco_core.base.errors import InputError, excerpt, unknown
 from moaco_core.tuning.space import Configuration
 
 Expression = Callable[[Configuration], Any]
+Member = Callable[[Any, Configuration], bool | None]
 
 MAX_TOKENS, MAX_OPERATORS, MAX_DEPTH = 20_000, 200, 30
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -31,6 +32,16 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "round": lambda value, digits=0: round(value, int(digits)), "floor": math.floor, "ceiling": math.ceil,
     "trunc": math.trunc, "abs": abs, "as.numeric": float, "as.integer": math.trunc,
 }  # fmt: skip
+TRUTHS = dict.fromkeys(["TRUE", "True", "true", "T"], True) | dict.fromkeys(
+    ["FALSE", "False", "false", "F"], False
+)
+CONVERSIONS: dict[str, Callable[[Any], Any]] = {
+    "is.na": lambda value: value is None,
+    "as.logical": lambda value: bool(value) if isinstance(value, int | float) else TRUTHS.get(value),
+    "as.character": lambda value: (
+        value if value is None else f"{value:.15g}" if isinstance(value, float) else _text(value)
+    ),
+}
 STRENGTH = {
     **dict.fromkeys(["|", "||"], 1), **dict.fromkeys(["&", "&&"], 2), **dict.fromkeys(COMPARISONS, 4),
     "+": 5, "-": 5, "*": 6, "/": 6, "%%": 7, "%/%": 7, "%in%": 7, "^": 9,
@@ -88,12 +99,29 @@ class _Parser:
         while STRENGTH.get(self.tokens[-1], 0) > weakest:
             symbol, self.operators = self.tokens.pop(), self.operators + 1
             if symbol == "%in%":
-                left = _member(
-                    left, self.arguments(depth + 1) if self.accept("c") else [self.operand(depth + 1)]
-                )
+                left = _member(left, self.members(depth + 1))
             else:
                 left = _binary(symbol, left, self.expression(STRENGTH[symbol], depth + 1))
         return left
+
+    def members(self, depth: int) -> list[Member]:
+        """What follows %in%: c(...) of values and sequences, or one of them."""
+        if not (self.accept("c") or self.tokens[-1] == "("):
+            return [self.member(STRENGTH["%in%"], depth)]
+        self.expect("(")
+        found = [self.member(0, depth)]
+        while self.accept(","):
+            found.append(self.member(0, depth))
+        self.expect(")")
+        return found
+
+    def member(self, weakest: int, depth: int) -> Member:
+        operators, first = self.operators, self.expression(weakest, depth)
+        # R reads a + 1:3 as a + (1:3), so after an operator the colon is left to be refused.
+        if self.operators > operators or not self.accept(":"):
+            return lambda value, configuration: compare("==", value, first(configuration))
+        last = self.expression(STRENGTH["%in%"], depth)
+        return lambda value, configuration: _in_sequence(value, first(configuration), last(configuration))
 
     def arguments(self, depth: int) -> list[Expression]:
         self.expect("(")
@@ -115,11 +143,11 @@ class _Parser:
             self.expect(")")
             return inner
         if self.tokens[-1] == "(":
-            if token == "is.na":
-                tested = self.arguments(depth)[0]
-                return lambda configuration: tested(configuration) is None
+            if token in CONVERSIONS:
+                given = self.arguments(depth)[0]
+                return lambda configuration: CONVERSIONS[token](given(configuration))
             if token not in FUNCTIONS:
-                raise InputError(unknown("function", token, [*FUNCTIONS, "is.na"]))
+                raise InputError(unknown("function", token, [*FUNCTIONS, *CONVERSIONS]))
             return _call(FUNCTIONS[token], self.arguments(depth))
         if token in self.names:
             self.read.add(token)
@@ -141,12 +169,20 @@ def _text(value: Any) -> str:
     return str(value).upper() if isinstance(value, bool) else str(value)
 
 
-def _member(left: Expression, options: list[Expression]) -> Expression:
+def _member(left: Expression, options: list[Member]) -> Expression:
     def member(configuration: Configuration) -> bool:
         value = left(configuration)
-        return any(compare("==", value, option(configuration)) for option in options)
+        return any(option(value, configuration) for option in options)
 
     return member
+
+
+def _in_sequence(*given: Any) -> bool:
+    """Whether a value is in first:last, which steps by 1 in either direction."""
+    value, first, last = map(as_number, given)
+    if value is None or first is None or last is None:
+        return False
+    return min(first, last) <= value <= max(first, last) and not (value - first) % 1
 
 
 def _binary(symbol: str, left: Expression, right: Expression) -> Expression:

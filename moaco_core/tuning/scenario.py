@@ -35,7 +35,8 @@ class Target(Protocol):
 
     If a run's cost depends on its rivals, it also has `rescoring(trial, instance, numbers)`:
     a task whose outcome replaces the cost, given the configurations asked for together on
-    that instance and seed.
+    that instance and seed. If a list may hold one instance twice, as with two seeds, it has
+    `instance_name(instance)`, by which the verdict counts each once.
     """
 
     def task(self, trial: Trial, instance: Parcel) -> Task:

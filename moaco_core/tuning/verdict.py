@@ -15,13 +15,16 @@ from moaco_core.tuning.space import Configuration
 from moaco_core.tuning.tuner import Tuner
 
 PAIRS = 10
-"""Instances get several seeds until there are this many comparisons."""
+"""Instances get several seeds until there are this many runs."""
+FEWEST_INSTANCES = 6
+"""With fewer, even a win on each has a chance above 0.05."""
 ABLATION_PAIRS = 20
 
 
 @attrs.frozen
 class Verdict:
     wins: int
+    """Instances, each counted once by the mean of its runs."""
     losses: int
     ties: int
     p_value: float
@@ -32,6 +35,7 @@ class Verdict:
     """A variable, its old and new value, and the mean cost once it and those above it have changed."""
 
     def __str__(self) -> str:
+        few = self.wins + self.losses + self.ties < FEWEST_INSTANCES
         if self.p_value >= 0.05:
             conclusion = "is not shown to differ from"
         else:
@@ -40,7 +44,7 @@ class Verdict:
             f"On the test instances the result {conclusion} the start: {self.wins} wins, "
             f"{self.losses} losses, {self.ties} ties (sign test, p = {self.p_value:.2g}); "
             f"mean cost {self.start_cost:.6g} to {self.best_cost:.6g}."
-        )
+        ) + f" It takes at least {FEWEST_INSTANCES} test instances to show a difference." * few
 
 
 def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:
@@ -73,13 +77,19 @@ def judge(tuner: Tuner, start: Configuration, best: Configuration) -> Verdict:
     origin, *steps = costs([start, *valid])
     before, after = costs([start, best], count)
     means = [float(steps[valid.index(step)].mean()) if step in valid else math.nan for step in path]
-    wins, losses = int((after < before).sum()), int((after > before).sum())
+    # Runs on one instance are not independent, however often it is listed.
+    name = getattr(tuner.scenario.target, "instance_name", id)
+    _, groups = np.unique(
+        [name(instances[order[at % len(order)]]) for at in range(count)], return_inverse=True
+    )
+    old, new = np.bincount(groups, before), np.bincount(groups, after)
+    wins, losses = int((new < old).sum()), int((new > old).sum())
     ablation = [("(start)", "", "", float(origin.mean()))]
     ablation += [(name, start[name], best[name], mean) for name, mean in zip(changes, means, strict=True)]
     return Verdict(
         wins,
         losses,
-        count - wins - losses,
+        len(old) - wins - losses,
         sign_test(wins, losses),
         float(np.mean(before)),
         float(np.mean(after)),

@@ -104,7 +104,7 @@ def test_a_hypervolume_worked_by_hand():
 
 
 def test_the_command_writes_a_design_that_runs_and_says_what_mattered(tmp_path, moaco):
-    for name, seeds in (("train", (1, 2)), ("test", (3, 4))):
+    for name, seeds in (("train", (1, 2)), ("test", range(3, 9))):
         lines = [moaco("generate", "btsp", "n=25", "--seed", s, "--out", tmp_path).stdout for s in seeds]
         (tmp_path / name).write_text("".join(lines))
     (tmp_path / "blind.toml").write_text('extends = "moaq"\nbeta = 0\n')
@@ -113,7 +113,7 @@ def test_the_command_writes_a_design_that_runs_and_says_what_mattered(tmp_path, 
         "-a", tmp_path / "blind.toml", "--only", "beta,update.rho", "--budget", 60, "--iterations", 2,
         "--seed", 1, "--out", tmp_path / "out",
     )  # fmt: skip
-    assert "beats the start: 10 wins, 0 losses" in done.stdout and "race 1" in done.stderr
+    assert "beats the start: 6 wins, 0 losses" in done.stdout and "race 1" in done.stderr
     tables = {
         file.stem: [*csv.DictReader(file.read_text().splitlines())] for file in tmp_path.glob("out/*.csv")
     }
