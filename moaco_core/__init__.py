@@ -20,15 +20,19 @@ from moaco_core.files.text import Numbers, Text, quote, read_text, split_words
 from moaco_core.model.abilities import Bounded, Contractible, SolvesWeightedSums, WeightedGraph
 from moaco_core.model.archive import Archive, Unbounded
 from moaco_core.model.batch import Batch
+from moaco_core.model.caller import Caller
+from moaco_core.model.custom import CustomProblem
 from moaco_core.model.encodings.assignment import Assignment
 from moaco_core.model.encodings.base import Encoding, Graph
 from moaco_core.model.encodings.choices import Binary, Choices
+from moaco_core.model.encodings.joined import Joined
 from moaco_core.model.encodings.nearby import Nearby
 from moaco_core.model.encodings.order import Order
 from moaco_core.model.encodings.path import Path
 from moaco_core.model.encodings.subset import Subset
 from moaco_core.model.encodings.tour import Tour
-from moaco_core.model.problem import CustomProblem, Problem
+from moaco_core.model.functions import Functions
+from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy, Neighbourhood, RunContext, State
 from moaco_core.model.result import Result
 from moaco_core.scaffold import new_plugin
@@ -45,15 +49,18 @@ __all__ = [
     "Batch",
     "Binary",
     "Bounded",
+    "Caller",
     "Choices",
     "Contractible",
     "CustomProblem",
     "Encoding",
+    "Functions",
     "Graph",
     "Improver",
     "InputError",
     "Instance",
     "Interrupted",
+    "Joined",
     "LocalSearch",
     "Memo",
     "Nearby",

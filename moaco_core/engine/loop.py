@@ -10,7 +10,11 @@ from moaco_core.base.errors import InputError, StaleState, log
 from moaco_core.base.parameters import declared
 from moaco_core.engine.protocols import Phase
 from moaco_core.engine.run import Halted, Run
+from moaco_core.model.archive import Archive
+from moaco_core.model.caller import Disagreement
 from moaco_core.model.protocols import State
+
+CONFIRMED = 2
 
 
 class Engine:
@@ -18,7 +22,7 @@ class Engine:
 
     def __init__(self, run: Run, phases: list[Phase], state: State, after_step: Callable[[], None]) -> None:
         self.run, self.phases, self.state, self.after_step = run, phases, state, after_step
-        self.goal = None
+        self.goal, self._confirmed = None, 0
         if (target := run.budget.target) is not None:
             if len(target) != run.objectives:
                 raise InputError(f"the target needs {run.objectives} value(s), one for each objective")
@@ -32,7 +36,11 @@ class Engine:
                 run.stopped = "finished"
                 return
             last = state["phase"] == len(phases) - 1
-            self._advance(phases[state["phase"]], last)
+            try:
+                self._advance(phases[state["phase"]], last)
+            except Disagreement:
+                self._fall_back()
+                continue
             if not run.stopped and not self._stop():
                 self._next_phase()
 
@@ -45,6 +53,7 @@ class Engine:
             math.inf if limit is None else limit if last else start + share * (limit - start)
             for start, limit in zip(begun, limits, strict=True)
         )
+        run.limits = seconds, iterations, evaluations
         run.watch.halt_at(seconds)
         steps = self._steps(phase)
         try:
@@ -53,10 +62,32 @@ class Engine:
                     return
                 run.leftovers = []  # A resumed step finds them again.
                 next(steps)
+                self._confirm()
                 run.iterations += 1
                 self.after_step()
         except (StopIteration, Halted):
             return
+
+    def _confirm(self) -> None:
+        """Samples cannot prove a compiled function right, so Python checks the newest of the best."""
+        run, archive = self.run, self.run.archive
+        if run.caller.compiled and archive.admitted > self._confirmed and len(archive):
+            run.caller.confirm(
+                archive.take(
+                    np.argsort(archive.births)[-min(CONFIRMED, archive.admitted - self._confirmed) :]
+                )
+            )
+            self._confirmed = archive.admitted
+
+    def _fall_back(self) -> None:
+        """Value the archive in Python, and start the phase again from it."""
+        run = self.run
+        run.caller.fall_back()
+        found = run.archive.everything().solutions
+        run.archive, run.leftovers = Archive(run.objectives, run.archive.policy), []
+        for row in range(len(found)):
+            run.archive.add(run.evaluate(found[row : row + 1], trusted=True))
+        self.state.pop("own", None)
 
     def _steps(self, phase: Phase) -> Iterator[None]:
         run, state, version = self.run, self.state, declared(phase, Phase).version

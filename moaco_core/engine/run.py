@@ -1,5 +1,6 @@
 """What a phase works with: the problem, the archive, the budget, chance and threads."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
@@ -15,7 +16,8 @@ from moaco_core.kernels.streams import derive
 from moaco_core.model.abilities import SolvesWeightedSums
 from moaco_core.model.archive import Archive
 from moaco_core.model.batch import Batch
-from moaco_core.model.problem import Problem, values_of, violations_of
+from moaco_core.model.caller import Caller
+from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy
 
 T = TypeVar("T")
@@ -65,8 +67,9 @@ class Run:
         self.stopped = ""
         self.leftovers: list[Batch] = []
         """Solutions of an unfinished step. They reach the result, but not a resumed search."""
-        self._signs = problem.signs.astype(np.float64)
-        self._maximises = bool((problem.signs < 0).any())
+        self.caller = Caller(problem)
+        self.limits = (math.inf, math.inf, math.inf)
+        """The seconds, iterations and evaluations at which the current phase ends."""
         self._shared: dict[Hashable, Any] = {}
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
         self.watch = Watch(seconds)
@@ -76,14 +79,7 @@ class Run:
 
     def evaluate(self, solutions: Array, *, trusted: bool = False) -> Batch:
         """Check and evaluate solutions. It counts nothing: add to `evaluations` yourself."""
-        problem = self.problem
-        if not trusted:
-            solutions = problem.encoding.checked(solutions)
-        costs = values_of(problem, solutions).astype(np.float64, order="C")
-        if self._maximises:
-            costs *= self._signs
-        excess = violations_of(problem, solutions) if problem.constrained else None
-        return Batch(solutions, costs, excess)
+        return self.caller.evaluate(solutions if trusted else self.problem.encoding.checked(solutions))
 
     def submit(self, solutions: Array) -> Batch:
         """Evaluate, count and archive solutions."""

@@ -1,6 +1,7 @@
 """The public toolkit for compiled code. Importing it does not import numba."""
 
 from moaco_core.base.arrays import Index
+from moaco_core.kernels.calls import Evaluator, call_evaluate, call_violation
 from moaco_core.kernels.choice import Ants, choice_row, choose
 from moaco_core.kernels.distances import Distances, Metric, distance, weighted_distance
 from moaco_core.kernels.front import (
@@ -18,10 +19,13 @@ from moaco_core.kernels.streams import below, derive, shuffle, uniform
 __all__ = [
     "Ants",
     "Distances",
+    "Evaluator",
     "Front",
     "Index",
     "Metric",
     "below",
+    "call_evaluate",
+    "call_violation",
     "choice_row",
     "choose",
     "covered",

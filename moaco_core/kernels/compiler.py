@@ -18,13 +18,12 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, cgutils, serialize, types
+from numba.core import caching, serialize, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
-from numba.extending import intrinsic, overload
 
-from moaco_core.kernels.memory import move
+from moaco_core.kernels import intrinsics  # noqa: F401
 
 Function = Callable[..., Any]
 
@@ -149,19 +148,3 @@ class _Cache(caching.FunctionCache):
         except OSError:
             with contextlib.suppress(OSError):
                 draft.unlink()
-
-
-@intrinsic
-def _memmove(_: Any, values: Any, source: Any, target: Any, count: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, args[0])
-        start, end = (builder.gep(array.data, [offset]) for offset in args[1:3])
-        cgutils.raw_memmove(builder, end, start, args[3], array.itemsize)
-        return context.get_dummy_value()
-
-    return types.void(values, types.intp, types.intp, types.intp), generate
-
-
-@overload(move, jit_options={"_nrt": False})
-def _move(values, source, target, count):  # type: ignore[no-untyped-def]
-    return lambda values, source, target, count: _memmove(values, source, target, count)

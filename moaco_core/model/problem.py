@@ -10,6 +10,7 @@ from moaco_core.base.errors import InputError
 from moaco_core.files.instances import Instance
 from moaco_core.files.text import Text, split_words
 from moaco_core.model.encodings.base import Encoding
+from moaco_core.model.functions import Functions, compilation
 from moaco_core.model.moves import StandardMoves
 from moaco_core.model.protocols import Neighbourhood, RunContext, State
 
@@ -45,11 +46,28 @@ class Problem:
 
     def evaluate(self, solutions: Array) -> Array:
         """The values [solution, objective] of an int32 batch, in the user's own signs."""
-        raise NotImplementedError(f"{type(self).__name__} must define evaluate")
+        functions = self.functions()
+        if functions is None or functions.parts:
+            raise NotImplementedError(f"{type(self).__name__} must define evaluate")
+        return self._apply(functions.evaluate, solutions, functions.batch)
 
     def violation(self, solutions: Array) -> Array:
         """How far each solution is from feasible: zero or less if it is."""
-        return np.zeros(len(solutions))
+        functions = self.functions() if callable(self.functions) else None
+        if not isinstance(functions, Functions) or functions.violation is None or functions.parts:
+            return np.zeros(len(solutions))
+        excess = self._apply(functions.violation, solutions, functions.batch)
+        return np.maximum(excess, 0).reshape(len(solutions), -1).sum(axis=1)
+
+    def functions(self) -> Functions | None:
+        """Plain functions or methods of one solution, to be compiled. They can stand in for `evaluate` and `violation`."""
+        return None
+
+    @property
+    def compiled(self) -> bool:
+        """Whether a run would call its functions compiled."""
+        functions = functions_of(self)
+        return bool(functions and compilation(functions, self.encoding, len(self.objectives)).addresses)
 
     def explain(self, solution: Array) -> str:
         """Why a solution is not feasible, in the user's terms; shown when a run finds no other."""
@@ -86,43 +104,10 @@ class Problem:
         """The solutions in a file of one a line. Override it to take a field's own layouts."""
         return self.encoding.read(text, [(at, split_words(line)) for at, line in text.rows()])
 
-
-class CustomProblem(Problem):
-    """A problem from plain functions of one solution, or of a batch if `batch` is true."""
-
-    def __init__(
-        self,
-        encoding: Encoding,
-        evaluate: Callable[[Array], Any],
-        objectives: Sequence[str] | int | None = None,
-        *,
-        maximise: bool | Sequence[bool] = False,
-        violation: Callable[[Array], Any] | None = None,
-        batch: bool = False,
-        name: str = "custom",
-    ) -> None:
-        self.encoding, self.maximise, self.name = encoding, maximise, name
-        self._evaluate, self._violation, self._batch = evaluate, violation, batch
-        self.constrained = violation is not None
-        if objectives is None:
-            objectives = np.size(self.evaluate(encoding.random(np.random.default_rng(0), 1)))
-        if isinstance(objectives, int):
-            objectives = [f"f{k + 1}" for k in range(objectives)]
-        self.objectives = [objectives] if isinstance(objectives, str) else list(objectives)
-
-    def evaluate(self, solutions: Array) -> Array:
-        return self._apply(self._evaluate, solutions)
-
-    def violation(self, solutions: Array) -> Array:
-        if self._violation is None:
-            return super().violation(solutions)
-        excess = self._apply(self._violation, solutions)
-        return np.maximum(excess, 0).reshape(len(solutions), -1).sum(axis=1)
-
-    def _apply(self, function: Callable[[Array], Any], solutions: Array) -> Array:
+    def _apply(self, function: Callable[[Array], Any], solutions: Array, batch: bool) -> Array:
         solutions = np.asarray(solutions).view()
         solutions.flags.writeable = False
-        if self._batch:
+        if batch:
             return np.asarray(function(solutions))
         rows = [row[row >= 0] for row in solutions] if self.encoding.ragged else solutions
         values = [function(row) for row in rows]
@@ -130,6 +115,17 @@ class CustomProblem(Problem):
             return np.array(values)
         except ValueError:
             raise InputError(f"{self.name}: return as many numbers for every solution") from None
+
+
+def functions_of(problem: Problem) -> Functions | None:
+    """Its functions, unless a subclass or the instance has put its own `evaluate` or `violation` over them."""
+    for owner in (problem, *type(problem).__mro__):
+        if "functions" in vars(owner):
+            found = problem.functions() if callable(problem.functions) else None
+            return found if isinstance(found, Functions) else None
+        if {"evaluate", "violation"} & vars(owner).keys():
+            break
+    return None
 
 
 def check_problem(problem: Problem) -> None:
@@ -142,7 +138,10 @@ def check_problem(problem: Problem) -> None:
     if np.size(problem.maximise) not in (1, len(problem.objectives)):
         raise InputError(f"{problem.name}: `maximise` needs one flag, or one for each objective")
     if problem.constrained is Problem.constrained and "constrained" not in vars(problem):
-        problem.constrained = type(problem).violation is not Problem.violation
+        functions = functions_of(problem)
+        problem.constrained = (
+            bool(functions and functions.violation) or type(problem).violation is not Problem.violation
+        )
 
 
 def values_of(problem: Problem, solutions: Array) -> Array:

@@ -131,8 +131,8 @@ def solve(
     """
     check_problem(problem)
     registry = registry or Registry()
-    chosen = choose_algorithm(problem, algorithm, settings, registry)
     budget = Budget(time, iterations, evaluations, target)
+    chosen = choose_algorithm(problem, algorithm, settings, registry, budget)
     seed, threads = SEED.convert(seed, "seed"), THREADS.convert(threads, "threads")
     if resume and (force or out is None):
         raise InputError("--resume needs --out, and cannot go with --force")

@@ -54,7 +54,10 @@ def design_scenario(
         space = read_pcs(space)
     elif isinstance(space, str | Path):
         space, fixed = read_space_file(space)
-    asked = choose_algorithm(problems[0], algorithm, fixed, registry).changed(pinned)
+    named = [v.switch or v.name for v in space.variables if v.name[0] != "_"] if space else []
+    asked = choose_algorithm(
+        problems[0], algorithm, fixed, registry, budget, [*only, *pinned, *named]
+    ).changed(pinned)
     request = _Request(problems, test_problems, registry, pinned, only, space, budget, measure)
     inputs = {"instances": [*map(identify, problems)], "start": asked.settings, "given": asked.given}
     scenario = request.scenario(asked, inputs | {"defaults": declared_defaults(registry)}, resumed=False)

@@ -49,7 +49,7 @@ def compare(
     if resume and force:
         raise InputError("--resume cannot go with --force")
     registry, budget = registry or Registry(), Budget(time, iterations, evaluations, target)
-    lineup = line_up(problems, algorithms, vary or {}, settings or {}, registry)
+    lineup = line_up(problems, algorithms, vary or {}, settings or {}, registry, budget)
     workers, yardstick = Workers(registry, jobs, executor, scheduler), Yardstick(**assessment)
     with claim(out, (PLAN, "runs", PAGE), reuse=resume or force) as folder:
         old = read_plan(folder) if resume and (folder / PLAN).exists() else None

@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -88,15 +88,20 @@ def line_up(
     vary: Mapping[str, Sequence[Any]],
     settings: Mapping[str, Any],
     registry: Registry,
+    budget: Budget,
 ) -> Lineup:
     """Every mistake that a run would meet at its start is raised here."""
     named = _name_problems(problems)
-    variants = _variants(_name_algorithms(algorithms, named, registry), vary, settings)
+    first = {key: levels[0] for key, levels in vary.items() if len(levels)}
+    defaults = (
+        choose_algorithm(each, None, {**settings, **first}, registry, budget).name for each in named.values()
+    )
+    variants = _variants(_name_algorithms(algorithms, defaults, registry), vary, settings)
     chosen = {}
     for instance, problem in named.items():
         for name, (base, levels) in variants.items():
             try:
-                algorithm = choose_algorithm(problem, base, {**settings, **levels}, registry)
+                algorithm = choose_algorithm(problem, base, {**settings, **levels}, registry, budget)
                 check_algorithm(algorithm, problem, registry)
             except InputError as error:
                 raise InputError(f"{name} on {instance}: {error}") from None
@@ -127,7 +132,7 @@ def _name_problems(given: Any) -> dict[str, Problem]:
     return dict(zip(distinct(names), problems, strict=True))
 
 
-def _name_algorithms(given: Any, problems: dict[str, Problem], registry: Registry) -> dict[str, Any]:
+def _name_algorithms(given: Any, defaults: Iterable[str], registry: Registry) -> dict[str, Any]:
     if isinstance(given, Mapping):
         names, algorithms = list(map(str, given)), [registry.algorithm(each) for each in given.values()]
     else:
@@ -135,8 +140,8 @@ def _name_algorithms(given: Any, problems: dict[str, Problem], registry: Registr
         algorithms = [registry.algorithm(each) for each in listed if each is not None]
         names = [algorithm.name for algorithm in algorithms]
     if not algorithms:
-        defaults = {choose_algorithm(problem, None, None, registry).name for problem in problems.values()}
-        return {defaults.pop() if len(defaults) == 1 else "default": None}
+        own = set(defaults)
+        return {own.pop() if len(own) == 1 else "default": None}
     return dict(zip(distinct(names), algorithms, strict=True))
 
 
