@@ -1,7 +1,7 @@
 """Many runs: for plugins that compare, tune or distribute them."""
 
 from moaco_core.engine.budget import Budget
-from moaco_core.engine.design import choose_algorithm
+from moaco_core.engine.defaults import choose_algorithm
 from moaco_core.experiments.jobs import Job, Parcel, check_algorithm
 from moaco_core.experiments.options import search_options, worker_options
 from moaco_core.experiments.statistics import sign_test

@@ -47,7 +47,7 @@ def _call(evaluator: Evaluator, function: int, solution: Array, index: Index, re
 
 @inline
 def call_violation(evaluator: Evaluator, solution: Array, index: Index) -> bool:
-    """Set `evaluator.violation[0]`, which is 0 for a feasible solution. `index` goes to a function of a part."""
+    """Set `evaluator.violation[0]`, which is 0 if it is feasible. `index` goes to a function of a part."""
     violation = evaluator.violation
     violation[0] = 0.0
     if evaluator.functions[1] and not (

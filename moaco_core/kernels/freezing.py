@@ -4,6 +4,8 @@ Helpers are compiled too, lists become arrays, and an object becomes a module, w
 numba takes as constants. The user's own functions and data are never touched.
 """
 
+import collections
+import dataclasses
 import dis
 import functools
 import inspect
@@ -20,6 +22,9 @@ LIBRARIES = {"numpy", "numba", "scipy", "pandas", *sys.stdlib_module_names} - {"
 DATA = (np.ndarray, np.generic, int, float, str, list, tuple, range, dict, type(None))
 SIDE_EFFECTS = "keep it free of side effects"
 RANDOM = "it draws random numbers; draw them once, outside it"
+
+# Python never calls these copies, and leaving out the means shortens compiling.
+_jit = numba.njit(boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Unsafe(Exception):
@@ -82,7 +87,7 @@ class Freezer:
         )
         if not before and not after:
             return inner
-        return numba.njit(lambda *own: inner(*(before + own + after)))
+        return _jit(lambda *own: inner(*(before + own + after)))
 
     def _bound(self, function: Any) -> Any:
         parameters = inspect.signature(function).parameters.values()
@@ -90,13 +95,13 @@ class Freezer:
 
     def _function(self, function: Any) -> Any:
         if function not in self._functions:
-            code, names = function.__code__, {}
+            code, names = function.__code__, dict[str, Any]()
             cells = tuple(CellType() for _ in code.co_freevars)
             copy = FunctionType(
                 code, names, None, self.read(lambda: function.__defaults__ or ()) or None, cells
             )
             names |= {"__builtins__": __builtins__, "__name__": function.__module__}
-            self._functions[function] = numba.njit(copy, boundscheck=True)  # First, for it may call itself.
+            self._functions[function] = _jit(copy)  # First, for it may call itself.
             for name in _globals_of(code, set(code.co_freevars)):
                 if name in function.__globals__:
                     names[name] = self.read(functools.partial(function.__globals__.__getitem__, name))
@@ -113,11 +118,13 @@ class Freezer:
             except Unsafe as refusal:
                 self.refusal = refusal
                 raise
+            except KeyError:
+                raise AttributeError(name) from None
             return vars(module)[name]
 
         if id(owner) not in self._objects:
             module = self._objects[id(owner)] = ModuleType(f"frozen_{type(owner).__name__}")
-            vars(module)["__getattr__"] = attribute
+            vars(module).update(__getattr__=attribute, _numba_type_=numba.types.Module(module))
         return self._objects[id(owner)]
 
     def _data(self, value: Any) -> Any:
@@ -130,6 +137,9 @@ class Freezer:
         if isinstance(value, tuple):
             parts = [self.freeze(part) for part in value]
             return type(value)(*parts) if hasattr(value, "_fields") else tuple(parts)
+        if isinstance(value, list) and value and all(map(dataclasses.is_dataclass, value)):
+            record = _record(*(field.name for field in dataclasses.fields(value[0])))
+            value = [record(*(getattr(each, name) for name in record._fields)) for each in value]
         if isinstance(value, list | range):
             table = _table(value)
             return tuple(map(self.freeze, value)) if table is None else self._data(table)
@@ -139,8 +149,15 @@ class Freezer:
         return value
 
 
+@functools.cache
+def _record(*fields: str) -> Any:
+    return collections.namedtuple("Record", fields)
+
+
 def _table(rows: Any) -> Any:
     """A list as one array, if it is rectangular and no whole number would have to become real."""
+    if any(hasattr(row, "_fields") for row in rows):
+        return None
     try:
         table = np.array(rows)
     except ValueError:
@@ -175,7 +192,7 @@ def _globals_of(code: CodeType, shared: set[str]) -> Iterator[str]:
 
 def _snapshot(value: Any) -> Any:
     """Equal as long as the value is. An object counts by identity, for its attributes are read one by one."""
-    if isinstance(value, DATA):
+    if issubclass(type(value), DATA):
         try:
             return pickle.dumps(value)
         except (pickle.PicklingError, TypeError, AttributeError):

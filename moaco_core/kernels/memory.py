@@ -13,5 +13,5 @@ def move(values: Array, source: int, target: int, count: int) -> None:
 
 
 def call_address(address: int, solution: Array, index: int, results: Array) -> int:
-    """Call the C function at `address` with two contiguous arrays' pointers, the first's length and `index`."""
+    """Call the C function at `address` with a solution's pointer and length, `index` and `results`."""
     return int(CALLBACK(int(address))(solution.ctypes.data, len(solution), index, results.ctypes.data))

@@ -15,10 +15,14 @@ from moaco_core.kernels.freezing import SIDE_EFFECTS, Freezer, Unsafe
 
 SIGNATURE = types.int64(types.CPointer(types.int32), types.int64, types.int64, types.CPointer(types.float64))
 SOLUTION = types.Array(types.int32, 1, "C", readonly=True)
+CHANGES = re.compile(r"setitem\(readonly|modify readonly|'(append|extend|insert)' of type readonly")
+LACKING = re.compile(
+    r"(?:>>> |Untyped global name |Unknown attribute |unsupported NumPy function )('[\w.]+'|\w+)"
+)
 
 
 def wrap(freezer: Freezer, function: Any, width: int, *, indexed: bool, batch: bool) -> Any:
-    """A cfunc that stores `width` values, or the summed violation if that is 0. It returns 0 if the call failed."""
+    """A cfunc that stores `width` values, or for 0 the summed violation. It returns 0 if a call failed."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return _wrap(freezer.entry(function, 1 + indexed), width, indexed, batch)
@@ -52,23 +56,14 @@ def _wrap(entry: Any, width: int, indexed: bool, batch: bool) -> Any:
 def _reason(error: Exception) -> str:
     """One line from numba's pages of them."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    if not isinstance(error, NumbaError):
-        return f"numba cannot compile it ({text.strip().partition(chr(10))[0]:.80}); use numbers, arrays and loops"
-    if re.search(r"setitem\(readonly|modify readonly|'(append|extend|add|insert)' of type readonly", text):
+    if CHANGES.search(text):
         return f"it changes data outside itself; make its working arrays inside it, and {SIDE_EFFECTS}"
-    lacking = re.findall(
-        r">>> (.*)|(Untyped global name '\w+'|Unknown attribute '\w+'|Use of unsupported .*|Cannot unify .*?) ?(?::|of|for|$)",
-        text,
-        re.M,
-    )
-    what = "".join(lacking[-1]) if lacking else "some of it"
-    places = [
-        at
-        for at in re.findall(r'File "(.*)", line (\d+)', text)
-        if "moaco_core" not in at[0] and "numba" not in at[0]
+    lacking = LACKING.findall(text) or [
+        "some of it" if isinstance(error, NumbaError) else text.partition("\n")[0]
     ]
-    where = f" at line {places[0][1]}" if places else ""
-    return f"numba cannot compile {what:.80}{where}; use numbers, NumPy arrays, lists and loops"
+    places = re.findall(r'File "(?!.*(?:moaco_core|numba)).*", line (\d+)', text)
+    where = f" at line {places[0]}" if places else ""
+    return f"numba cannot compile {lacking[-1]:.80}{where}; use numbers, NumPy arrays, lists and loops"
 
 
 def _store(results: Any, at: int, value: Any) -> int:

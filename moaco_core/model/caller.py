@@ -70,7 +70,7 @@ class Caller:
 
     @contextlib.contextmanager
     def evaluator(self, width: int) -> Iterator[Evaluator]:
-        """For one thread's kernels, and solutions of up to `width` values. Leaving it raises what a call raised."""
+        """For one thread, and solutions of up to `width` values. Leaving it raises what a call raised."""
         functions, addresses = self._functions, self._compilation.addresses
         evaluator = new_evaluator(addresses or (0, 0), not addresses, self._signs, width)
         errors: list[BaseException] = []
@@ -138,7 +138,7 @@ class Caller:
             or np.isnan(found).any()
             or not (np.isfinite(found).all() or 0 < found[-1] < np.inf)
         ):
-            given = f"{found[:-1].tolist()} and the violation {found[-1]:g} for {solution[:20].tolist()} in {index}"
+            given = f"{found[:-1].tolist()} and the violation {found[-1]:g} for {solution[:20].tolist()}"
             raise InputError(
                 f"{self.problem.name}: it gave {given}; return {len(self._signs)} finite number(s)"
             )

@@ -38,5 +38,5 @@ class CustomProblem(Problem):
             objectives = [f"f{k + 1}" for k in range(objectives)]
         self.objectives = [objectives] if isinstance(objectives, str) else list(objectives)
 
-    def functions(self) -> Functions:
+    def plain_functions(self) -> Functions:
         return self._functions

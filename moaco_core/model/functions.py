@@ -20,7 +20,7 @@ DISAGREES = "compiled, it gives other values; check for integers beyond 64 bits,
 
 @attrs.frozen
 class Functions:
-    """Functions of one solution, which kernels can call. `Problem.functions` returns them."""
+    """Functions of one solution, which kernels can call. `Problem.plain_functions` returns them."""
 
     evaluate: Callable[..., Any]
     violation: Callable[..., Any] | None = None
@@ -103,7 +103,7 @@ def compilation(functions: Functions, encoding: Encoding, objectives: int) -> Co
 
 
 def _compile(functions: Functions, encoding: Encoding, objectives: int) -> Compilation:
-    from moaco_core.kernels.freezing import Freezer, Unsafe
+    from moaco_core.kernels.freezing import SIDE_EFFECTS, Freezer, Unsafe
     from moaco_core.kernels.wrapping import wrap
 
     freezer, shape = Freezer(), {"indexed": bool(functions.parts), "batch": functions.batch}
@@ -116,8 +116,9 @@ def _compile(functions: Functions, encoding: Encoding, objectives: int) -> Compi
             try:
                 code.append(wrap(freezer, function, 0 if at else objectives, **shape))
             except Unsafe as refusal:
-                # Its data may change at every call, and numba would only refuse it again.
-                return Compilation(None, f"`{name}` is not compiled: {refusal}", lambda: True, code)
+                # With side effects its data changes at every call, and it would only be refused again.
+                current = (lambda: True) if SIDE_EFFECTS in str(refusal) else freezer.current
+                return Compilation(None, f"`{name}` is not compiled: {refusal}", current, code)
             addresses[at] = code[-1].address
     for solution, index in _samples(functions, encoding):
         evaluator = new_evaluator(addresses, False, np.ones(objectives), len(solution))

@@ -15,6 +15,16 @@ from moaco_core.model.moves import StandardMoves
 from moaco_core.model.protocols import Neighbourhood, RunContext, State
 
 
+class _Computed:
+    """A property that a subclass may still assign to, as it could before the name was taken."""
+
+    def __init__(self, compute: Callable[[Any], bool]) -> None:
+        self.compute = compute
+
+    def __get__(self, problem: Any, owner: type) -> Any:
+        return self if problem is None else self.compute(problem)
+
+
 class Problem:
     """Set `encoding` and `objectives`, and write `evaluate`. The rest has defaults.
 
@@ -46,24 +56,24 @@ class Problem:
 
     def evaluate(self, solutions: Array) -> Array:
         """The values [solution, objective] of an int32 batch, in the user's own signs."""
-        functions = self.functions()
+        functions = self.plain_functions()
         if functions is None or functions.parts:
             raise NotImplementedError(f"{type(self).__name__} must define evaluate")
-        return self._apply(functions.evaluate, solutions, functions.batch)
+        return _apply(self, functions.evaluate, solutions, functions.batch)
 
     def violation(self, solutions: Array) -> Array:
         """How far each solution is from feasible: zero or less if it is."""
-        functions = self.functions() if callable(self.functions) else None
-        if not isinstance(functions, Functions) or functions.violation is None or functions.parts:
+        functions = self.plain_functions()
+        if functions is None or functions.violation is None or functions.parts:
             return np.zeros(len(solutions))
-        excess = self._apply(functions.violation, solutions, functions.batch)
+        excess = _apply(self, functions.violation, solutions, functions.batch)
         return np.maximum(excess, 0).reshape(len(solutions), -1).sum(axis=1)
 
-    def functions(self) -> Functions | None:
-        """Plain functions or methods of one solution, to be compiled. They can stand in for `evaluate` and `violation`."""
+    def plain_functions(self) -> Functions | None:
+        """Functions or methods of one solution, to be compiled. They can stand in for the two above."""
         return None
 
-    @property
+    @_Computed
     def compiled(self) -> bool:
         """Whether a run would call its functions compiled."""
         functions = functions_of(self)
@@ -104,25 +114,25 @@ class Problem:
         """The solutions in a file of one a line. Override it to take a field's own layouts."""
         return self.encoding.read(text, [(at, split_words(line)) for at, line in text.rows()])
 
-    def _apply(self, function: Callable[[Array], Any], solutions: Array, batch: bool) -> Array:
-        solutions = np.asarray(solutions).view()
-        solutions.flags.writeable = False
-        if batch:
-            return np.asarray(function(solutions))
-        rows = [row[row >= 0] for row in solutions] if self.encoding.ragged else solutions
-        values = [function(row) for row in rows]
-        try:
-            return np.array(values)
-        except ValueError:
-            raise InputError(f"{self.name}: return as many numbers for every solution") from None
+
+def _apply(problem: Problem, function: Callable[[Array], Any], solutions: Array, batch: bool) -> Array:
+    solutions = np.asarray(solutions).view()
+    solutions.flags.writeable = False
+    if batch:
+        return np.asarray(function(solutions))
+    rows = [row[row >= 0] for row in solutions] if problem.encoding.ragged else solutions
+    values = [function(row) for row in rows]
+    try:
+        return np.array(values)
+    except ValueError:
+        raise InputError(f"{problem.name}: return as many numbers for every solution") from None
 
 
 def functions_of(problem: Problem) -> Functions | None:
-    """Its functions, unless a subclass or the instance has put its own `evaluate` or `violation` over them."""
+    """Its plain functions, unless a subclass has put its own `evaluate` or `violation` over them."""
     for owner in (problem, *type(problem).__mro__):
-        if "functions" in vars(owner):
-            found = problem.functions() if callable(problem.functions) else None
-            return found if isinstance(found, Functions) else None
+        if "plain_functions" in vars(owner):
+            return problem.plain_functions()
         if {"evaluate", "violation"} & vars(owner).keys():
             break
     return None

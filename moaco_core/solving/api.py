@@ -15,7 +15,7 @@ from moaco_core.base.arrays import Array
 from moaco_core.base.errors import InputError, log
 from moaco_core.base.parameters import Parameter, configure, declared
 from moaco_core.engine.budget import Budget
-from moaco_core.engine.design import AlgorithmLike, choose_algorithm
+from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
 from moaco_core.engine.protocols import Reader
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.run import Run

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from moaco_core.engine.budget import Budget
-from moaco_core.engine.design import AlgorithmLike, choose_algorithm
+from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
 from moaco_core.engine.registry import Registry
 from moaco_core.experiments.jobs import dumps
 from moaco_core.model.problem import Problem, values_of

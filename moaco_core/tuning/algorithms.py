@@ -11,7 +11,8 @@ import attrs
 from moaco_core.base.errors import InputError, log, unknown
 from moaco_core.engine.algorithm import Algorithm, flatten
 from moaco_core.engine.budget import Budget
-from moaco_core.engine.design import AlgorithmLike, choose_algorithm, declared_defaults, resolve
+from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
+from moaco_core.engine.design import declared_defaults, resolve
 from moaco_core.engine.registry import Registry
 from moaco_core.model.problem import Problem, check_problem
 from moaco_core.solving.identity import fingerprint, first_fingerprints, identify, mismatch

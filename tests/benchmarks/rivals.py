@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from moaco_core import Subset, refining
+from moaco_core import Caller, Subset, refining
 
 
 def nsga2(problem, seed, seconds):
@@ -32,6 +32,52 @@ def nsga2(problem, seed, seconds):
     shape = {"n_var": problem.size, "n_obj": len(problem.objectives), "n_ieq_constr": int(subset)}
     rival = NSGA2(**dict(zip(("sampling", "crossover", "mutation"), operators, strict=True)))
     wrapped = Wrapped(**shape, xl=0, xu=encoding.values - 1, vtype=int)
+    return minimize(wrapped, rival, TimeBasedTermination(seconds), seed=seed).F
+
+
+def nsga2_on_schedules(problem, seed, seconds):
+    """Orders get order crossover and shifts, repaired to keep their rules; choices get uniform crossover.
+
+    It has the compiled function too, so that it loses no time in Python's loops.
+    """
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.crossover import Crossover
+    from pymoo.core.mutation import Mutation
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.ox import ox
+    from pymoo.optimize import minimize
+    from pymoo.termination.max_time import TimeBasedTermination
+
+    encoding, rng, caller = problem.encoding, np.random.default_rng(seed), Caller(problem)
+    order, *rest = getattr(encoding, "parts", [encoding])
+    size, options = order.size, rest[0].options if rest else np.ones(0, int)
+    job_of = np.cumsum(~np.isin(np.arange(size), order.before[:, 1]))
+
+    class Wrapped(Problem):
+        def _evaluate(self, solutions, out, *args, **kwargs):
+            out["F"] = caller.evaluate(encoding.checked(solutions)).costs
+
+    class Crossing(Crossover):
+        def _do(self, problem, parents, **kwargs):
+            children = np.where(rng.random(parents.shape[1:]) < 0.5, parents, parents[::-1])
+            for k, (a, b) in enumerate(zip(*parents[:, :, :size], strict=True)):
+                cut = np.sort(rng.choice(size, 2, replace=False))
+                children[:, k, :size] = [
+                    ox(x, y, seq=cut, shift=False, random_state=rng) for x, y in ((a, b), (b, a))
+                ]
+            return children
+
+    class Shifting(Mutation):
+        def _do(self, problem, solutions, **kwargs):
+            for row in solutions:
+                source, target = rng.integers(size, size=2)
+                shifted = np.insert(np.delete(row[:size], source), target, row[source])
+                row[np.argsort(job_of[shifted], kind="stable")] = np.arange(size)
+                row[size:] = np.where(rng.random(len(options)) < 1 / size, rng.integers(options), row[size:])
+            return solutions
+
+    rival = NSGA2(sampling=encoding.random(rng, 100), crossover=Crossing(2, 2), mutation=Shifting())
+    wrapped = Wrapped(n_var=encoding.size, n_obj=len(problem.objectives), vtype=int)
     return minimize(wrapped, rival, TimeBasedTermination(seconds), seed=seed).F
 
 

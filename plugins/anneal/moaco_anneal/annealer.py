@@ -32,13 +32,13 @@ WALK = 64
 @attrs.frozen
 class Temperatures:
     hot: float = parameter(
-        0.5,
+        0.12,
         "The first temperature, in lower quartiles of the steps at a local optimum.",
         low=1e-6,
-        tune=(0.05, 2),
+        tune=(0.03, 1),
         log=True,
     )
-    cold: float = parameter(0.03, "The last temperature, likewise.", low=1e-6, tune=(0.005, 0.2), log=True)
+    cold: float = parameter(0.01, "The last temperature, likewise.", low=1e-6, tune=(0.002, 0.05), log=True)
 
     @staticmethod
     def refuses(problem: Problem) -> str | None:
@@ -51,9 +51,15 @@ def new_chain(run: Run) -> State:
     record = np.zeros((count, 3))
     record[:, CUMULATIVE] = np.arange(1, count + 1) / count
     return Chain(
-        np.zeros((3, run.problem.encoding.size), np.int32), np.zeros((3, objectives + 1)), np.ones(objectives),
-        np.array([0.0, 1, 1, 0]), np.zeros(5, np.int64), record, np.zeros((STEPS, objectives + 1)), np.zeros(1, np.uint64),
-    )._asdict()  # fmt: skip
+        solutions=np.zeros((3, run.problem.encoding.size), np.int32),
+        values=np.zeros((3, objectives + 1)),
+        weight=np.ones(objectives),
+        controls=np.ones(4),
+        counters=np.zeros(5, np.int64),
+        record=record,
+        steps=np.zeros((STEPS, objectives + 1)),
+        stream=np.zeros(1, np.uint64),
+    )._asdict()
 
 
 def _operators(run: Run) -> Operators:

@@ -82,7 +82,7 @@ def _draw_operator(chain: Chain) -> int:
 
 @helper
 def _learn(record: Array) -> None:
-    """An operator's chance follows the change of energy that its accepted moves bring, a try (Hustin 1988)."""
+    """An operator's chance follows the change that its accepted moves bring, for each try."""
     total, reached = 1e-300, 0.0
     for own in record:
         total += own[GAIN] / (own[TRIES] + 1)

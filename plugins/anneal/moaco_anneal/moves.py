@@ -139,7 +139,7 @@ def _reorder(
 def _change(values: Array, options: Array, at: Index, reach: Index, stream: Array) -> bool:
     if options[at] > 1:
         values[at] = _other(stream, values[at], options[at], reach)
-    return options[at] > 1
+    return bool(options[at] > 1)
 
 
 @helper
@@ -189,7 +189,7 @@ def _choose(operators: Operators, operator: Array, solution: Array, at: int, str
 
 @helper
 def _detour(operators: Operators, path: Array, leave: int, stream: Array, scratch: Array) -> bool:
-    """Leave a path by a random arc, and rejoin it by breadth-first search. A step is a node and an arc's rank."""
+    """Leave a path by a random arc, and rejoin it by breadth-first search."""
     places, queue, parents, nodes = scratch[0], scratch[1], scratch[2], len(path)
     length = length_of(path)
     for at in range(length):
@@ -198,7 +198,9 @@ def _detour(operators: Operators, path: Array, leave: int, stream: Array, scratc
     low = operators.starts[node] + below(stream, operators.starts[node + 1] - operators.starts[node])
     high, done, queued, last = low + 1, -1, 0, -1
     while last < 0 and done < queued:
-        for step in operators.successors[low:high]:
+        turn = below(stream, high - low)  # So that equally short ways back all get their chance.
+        for arc in range(high - low):
+            step = operators.successors[low + (arc + turn) % (high - low)]
             if last < 0 and places[step % nodes] >= 0:
                 queue[queued], parents[queued] = step, done
                 last = queued if places[step % nodes] else -1

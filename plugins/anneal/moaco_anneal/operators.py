@@ -15,7 +15,7 @@ KNOWN = (Assignment, Binary, Choices, Order, Path, Subset, Tour)
 class Operators(NamedTuple):
     """Positions, and a part's items, count from the start of the whole solution."""
 
-    table: Array  # a row each: its kind, its part's start and size, its reach, and any part of choices that changes too
+    table: Array  # [operator, 5]: KIND, its part's START and SIZE, REACH, and a PARTNER part of choices or -1
     options: Array  # [position]: how many values a choice has
     starts: Array  # [item + 1]: where its successors, or a node's arcs, start in `successors`
     successors: Array

@@ -24,7 +24,7 @@ class Annealing(Temperatures):
     name: ClassVar[str] = "anneal"
     kind: ClassVar[tuple[str, ...]] = ("init", "search", "finish")
     effort: float = parameter(
-        1000.0,
+        3000.0,
         "Moves in a round for each neighbour of a solution, if the budget allows.",
         low=1e-3,
         tune=(10, 10_000),

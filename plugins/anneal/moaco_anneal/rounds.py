@@ -14,7 +14,9 @@ DESCENT_SHARE, DESCENT_MOVES = 0.05, 200
 """The descent takes at most this part of the budget, and this many moves for each position."""
 EXTREMES_SHARE = 0.4
 """With several objectives, the most that the first rounds take: each objective alone, then all evenly."""
-BETWEEN_EFFORT, BETWEEN_HEAT = 0.01, 0.4
+AMPLE, ESCAPE_HEAT = 3, 20
+"""Every third round is much hotter, to leave a deep basin, if it has so many moves for each neighbour."""
+BETWEEN_EFFORT, BETWEEN_HEAT = 0.003, 0.7
 """The later rounds start near their goal, so they are shorter and less hot."""
 
 
@@ -76,6 +78,8 @@ class Rounds:
             else:
                 share = 1 / max(left // (BETWEEN_EFFORT * self.natural), 6 * objectives - number, 1)
                 hot = max(hot * BETWEEN_HEAT, min(hot, self.temperatures.cold))
+        if number % 3 == 2 and share * left >= AMPLE * annealer.run.problem.encoding.move_count:
+            hot *= ESCAPE_HEAT
         if start:
             annealer.found.append(start)
         annealer.stand_at(start or self._best_for(weight) or annealer.best())
@@ -86,13 +90,13 @@ class Rounds:
     def _best_for(self, weight: Array) -> Batch | None:
         archive, known = self.annealer.run.archive, [*self.annealer.found]
         if len(archive):
-            known.append(archive.take((archive.costs @ weight).argmin(keepdims=True)))
+            known.append(archive.take((archive.costs @ weight).argmin(axis=0, keepdims=True)))
         elif archive.closest:
             known.append(archive.closest)
         if not known:
             return None
         best = Batch.join(known).least_violating()
-        return best.take((best.costs @ weight).argmin(keepdims=True))
+        return best.take((best.costs @ weight).argmin(axis=0, keepdims=True))
 
     def _spans(self) -> Array:
         """Each objective's range on the front, or its typical step while that is more."""
