@@ -1,0 +1,102 @@
+"""HiGHS (Huangfu & Hall 2018), on one thread, within counted limits and the run's time."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moaco_core import Array, Run
+from moaco_linear.quiet import quiet
+from moaco_linear.rows import Rows
+
+MAX_EXTENT = 400_000
+"""On larger rows, branch and bound takes too much memory and looks at its clock too seldom."""
+RETRIES = 8
+
+
+class Answer(NamedTuple):
+    solution: Array | None
+    finished: bool
+    """Whether the solution is optimal, or else there is none."""
+    iterations: int = 0
+
+
+class Highs:
+    """One model. Rows and costs are scaled by powers of two into the range that its tolerances suit."""
+
+    def __init__(self, rows: Rows, integral: bool, run: Run | None) -> None:
+        import highspy
+
+        self.run, self.size, self.solver = run, rows.size, highspy.Highs()
+        self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        matrix, largest = rows.matrix, np.zeros(rows.count)
+        np.maximum.at(largest, matrix.indices, np.abs(matrix.data))
+        self.scales = _scale(largest, 1, 2**20)
+        # A limit out of reach is brought nearer, for HiGHS takes 1e20 for infinity.
+        low, high = np.minimum(rows.low * self.scales, 1e18), np.maximum(rows.high * self.scales, -1e18)
+        zeros, values = np.zeros(rows.size), matrix.data * self.scales[matrix.indices]
+        by_column, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+        self.solver.passModel(
+            rows.size, rows.count, matrix.nnz, by_column, minimise, 0.0, zeros, zeros, zeros + 1, low, high,
+            matrix.indptr, matrix.indices, values, np.full(rows.size, integral, np.int32),
+        )  # fmt: skip
+        if run:
+            events = self.solver.cbMipInterrupt if integral else self.solver.cbSimplexInterrupt
+            events.subscribe(lambda event: event.interrupt(bool(run.halt[0])))
+
+    def relax(self, cost: Array) -> tuple[Array, Array, int] | None:
+        """The optimum, the rows' duals and the iterations; None if infeasible or cut short."""
+        factor = self._price(cost, 1, 2**10)
+        if self._solve() != "kOptimal":
+            return None
+        found, iterations = self.solver.getSolution(), self.solver.getInfo().simplex_iteration_count
+        return np.array(found.col_value), np.array(found.row_dual) * self.scales / factor, iterations
+
+    def branch(self, cost: Array, start: Array, nodes: int, accept: Callable[[Array], bool]) -> Answer:
+        """Branch and bound. An answer that owes its place to a tolerance is cut off, and it starts again."""
+        everything = np.arange(self.size, dtype=np.int32)
+        self._price(cost, 1, 2**30, least=True)
+        self._set(mip_max_nodes=nodes, mip_heuristic_run_feasibility_jump=False)
+        for _ in range(RETRIES):
+            if accept(start):
+                self.solver.setSolution(self.size, everything, start.astype(float))
+            status, found = self._solve(), self.solver.getSolution()
+            iterations = self.solver.getInfo().simplex_iteration_count
+            if status == "kInfeasible" or not found.value_valid:
+                return Answer(None, status == "kInfeasible" and not accept(start), iterations)
+            solution = (np.array(found.col_value) > 0.5).astype(np.int32)
+            if accept(solution):
+                return Answer(solution, status == "kOptimal", iterations)
+            if status != "kOptimal":
+                break
+            self.solver.addRow(-np.inf, solution.sum() - 1.0, self.size, everything, 2.0 * solution - 1)
+        return Answer(None, False)
+
+    def _price(self, cost: Array, low: float, high: float, least: bool = False) -> float:
+        magnitudes = np.abs(cost[cost != 0])
+        factor = float(_scale(magnitudes.min(), 2**10, np.inf)) if least and len(magnitudes) else 1.0
+        factor *= float(_scale(magnitudes.max(initial=0) * factor, low, high))
+        self.solver.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), cost * factor)
+        return factor
+
+    def _solve(self) -> str:
+        if self.run and self.run.budget.time:  # Presolve and the heuristics do not ask whether to stop.
+            left = max(self.run.budget.time - self.run.clock(), 0.0)
+            self._set(time_limit=self.solver.getRunTime() + left)
+        with quiet:
+            self.solver.run()
+            if self.solver.getModelStatus().name == "kNotset":
+                # The user's own HiGHS has started another number of threads, which cannot change.
+                self._set(threads=0)
+                self.solver.run()
+        return str(self.solver.getModelStatus().name)
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self.solver.setOptionValue(name, value)
+
+
+def _scale(magnitude: Any, low: float, high: float) -> Array:
+    """The power of two that brings each magnitude to about the range from `low` to `high`."""
+    magnitude = np.where(magnitude > 0, magnitude, low)
+    return np.exp2(np.ceil(np.log2(np.clip(magnitude, low, high) / magnitude)))
