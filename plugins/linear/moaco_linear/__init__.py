@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import click
+
 from moaco_core import hookimpl
+from moaco_linear.command import chosen
 from moaco_linear.exact import Zones
 from moaco_linear.problem import LinearProblem
 from moaco_linear.reader import LinearReader
@@ -30,3 +33,8 @@ def moaco_local_searches() -> list[type]:
 @hookimpl
 def moaco_algorithms() -> list[Path]:
     return [Path(__file__).parent / "algorithms"]
+
+
+@hookimpl
+def moaco_commands() -> list[click.Command]:
+    return [chosen]

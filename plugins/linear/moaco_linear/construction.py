@@ -87,6 +87,10 @@ def _pack(model: Model, solution: Array, sums: Array, cost: Array, order: Array)
             solution[variable] = 0
             shift(model, sums, variable, -1)
     for variable in order:
-        if cost[variable] < 0 and not solution[variable] and relief(model, sums, model.units, variable, 1) >= 0:
+        if (
+            cost[variable] < 0
+            and not solution[variable]
+            and relief(model, sums, model.units, variable, 1) >= 0
+        ):
             solution[variable] = 1
             shift(model, sums, variable, 1)

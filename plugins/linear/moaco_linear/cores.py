@@ -9,12 +9,12 @@ from moaco_linear.highs import Answer, Highs
 from moaco_linear.rows import Rows
 from moaco_linear.walk import walk
 
-MAX_WORK = 10**8
+MAX_WORK = 4 * 10**8
 
 
 def cheapest(price: Array, count: int, rng: np.random.Generator) -> Array:
     """The `count` flips of least price, give or take some chance, so that a second try differs."""
-    noisy = np.maximum(price, 0) + 1e-6 * np.abs(price).mean()
+    noisy = np.maximum(price, 0) + 1e-6 * np.abs(price).sum() / max(len(price), 1)
     noisy *= rng.lognormal(0, 0.5, len(price))
     return np.sort(np.lexsort((rng.random(len(price)), noisy))[:count])
 
@@ -24,7 +24,9 @@ def walking_size(rows: Rows) -> int:
     return 3 * rows.count + 50
 
 
-def walk_core(rows: Rows, cost: Array, start: Array, free: Array, passes: int, stream: Array, run: Run) -> Array:
+def walk_core(
+    rows: Rows, cost: Array, start: Array, free: Array, passes: int, stream: Array, run: Run
+) -> Array:
     core, found = rows.among(free, start), start.copy()
     found[free] = walk(core, cost[free], start[free], min(passes * core.extent, MAX_WORK), stream, run.halt)
     return found

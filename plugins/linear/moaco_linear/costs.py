@@ -3,10 +3,9 @@
 import numpy as np
 
 from moaco_core import Array
+from moaco_linear.rows import FINEST
 
 DECIMALS = 6
-FINEST = 1e-9
-"""HiGHS cannot be trusted with a difference below this part of the largest coefficient."""
 
 
 class Costs:

@@ -29,9 +29,7 @@ class Highs:
 
         self.run, self.size, self.solver = run, rows.size, highspy.Highs()
         self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
-        matrix, largest = rows.matrix, np.zeros(rows.count)
-        np.maximum.at(largest, matrix.indices, np.abs(matrix.data))
-        self.scales = _scale(largest, 1, 2**20)
+        matrix, self.scales = rows.matrix, _scale(rows.largest, 1, 2**20)
         # A limit out of reach is brought nearer, for HiGHS takes 1e20 for infinity.
         low, high = np.minimum(rows.low * self.scales, 1e18), np.maximum(rows.high * self.scales, -1e18)
         zeros, values = np.zeros(rows.size), matrix.data * self.scales[matrix.indices]
@@ -46,7 +44,7 @@ class Highs:
 
     def relax(self, cost: Array) -> tuple[Array, Array, int] | None:
         """The optimum, the rows' duals and the iterations; None if infeasible or cut short."""
-        factor = self._price(cost, 1, 2**10)
+        factor = self._price(cost, 2**10)
         if self._solve() != "kOptimal":
             return None
         found, iterations = self.solver.getSolution(), self.solver.getInfo().simplex_iteration_count
@@ -55,8 +53,11 @@ class Highs:
     def branch(self, cost: Array, start: Array, nodes: int, accept: Callable[[Array], bool]) -> Answer:
         """Branch and bound. An answer that owes its place to a tolerance is cut off, and it starts again."""
         everything = np.arange(self.size, dtype=np.int32)
-        self._price(cost, 1, 2**30, least=True)
-        self._set(mip_max_nodes=nodes, mip_heuristic_run_feasibility_jump=False)
+        # The tolerances are absolute, so the smallest cost is made large, if the largest allows.
+        cost = cost * _scale(np.abs(cost).min(where=cost != 0, initial=2**10), 2**10, np.inf)
+        self._price(cost, 2**30)
+        # Strong branching and the jump heuristic would take most of the time of a small core.
+        self._set(mip_max_nodes=nodes, mip_pscost_minreliable=0, mip_heuristic_run_feasibility_jump=False)
         for _ in range(RETRIES):
             if accept(start):
                 self.solver.setSolution(self.size, everything, start.astype(float))
@@ -72,10 +73,8 @@ class Highs:
             self.solver.addRow(-np.inf, solution.sum() - 1.0, self.size, everything, 2.0 * solution - 1)
         return Answer(None, False)
 
-    def _price(self, cost: Array, low: float, high: float, least: bool = False) -> float:
-        magnitudes = np.abs(cost[cost != 0])
-        factor = float(_scale(magnitudes.min(), 2**10, np.inf)) if least and len(magnitudes) else 1.0
-        factor *= float(_scale(magnitudes.max(initial=0) * factor, low, high))
+    def _price(self, cost: Array, most: float) -> float:
+        factor = float(_scale(np.abs(cost).max(), 1, most))
         self.solver.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), cost * factor)
         return factor
 

@@ -8,8 +8,7 @@ from moaco_linear.flips import DEPTH, Candidates, best_neighbours
 from moaco_linear.relaxation import Relaxations, prices, tightest
 
 CANDIDATES = 2000
-import os
-EPS=float(os.environ.get("EPS",.3)); NEG=float(os.environ.get("NEG",0))
+
 
 class CheapFlips:
     levels = 6
@@ -39,11 +38,11 @@ class CheapFlips:
         return built
 
     def _candidates(self, solution: Array, price: Array) -> Candidates:
-        price = np.maximum(price, -NEG*price)
+        price = np.maximum(price, 0)
         variables = np.argsort(price, kind="stable")[:CANDIDATES]
         price, signs = price[variables], 1 - 2 * solution[variables]
         # Many flips are free, so each pays a toll, which makes small sets come before large ones.
         dear = price[price > 1e-9 * price[-1]][:16]
-        toll = EPS * dear[-1] if len(dear) else 1.0
+        toll = dear[-1] if len(dear) else 1.0
         deltas = np.ascontiguousarray(self.costs.table.T[variables] * signs[:, None])
         return Candidates(variables, signs, price + toll, deltas)

@@ -43,7 +43,8 @@ class LinearProblem(Problem):
     ) -> None:
         table = arguments.objectives(objectives)
         count, size = table.shape
-        if np.ndim(maximise) > 1 or np.size(maximise) not in (1, count):
+        flags = np.asarray(maximise)
+        if flags.dtype.kind not in "bi" or flags.shape not in ((), (1,), (count,)) or (flags < 0).any():
             raise InputError(f"`maximise` needs one flag, or one for each of {count} objectives")
         self.objectives = arguments.named(names, count, "names", "f")
         self.labels, self.maximise = arguments.named(labels, size, "labels", "x"), maximise

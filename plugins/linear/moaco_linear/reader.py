@@ -36,7 +36,7 @@ class LinearReader:
     at_most: str = parameter("", "Upper limits on the sums of columns: cost:100,count:5.")
     at_least: str = parameter("", "Lower limits, likewise.")
     exactly: str = parameter("", "Sums that must be met exactly, likewise.")
-    label: str = parameter("", "The column of the items' names; by default the first of text.")
+    label: str = parameter("", "The column of the items' names; by default the first that fits.")
 
     def read(self, files: Sequence[Path]) -> LinearProblem:
         draft = join([self._read(read_text(file), len(files)) for file in files])
@@ -78,7 +78,7 @@ def _recognise(text: Text) -> str:
     lines = (line.strip() for line in text.lines)
     rows = (line for line in lines if line and line[0] not in "*\\#")
     first, second, third = (next(rows, "") for _ in range(3))
-    if re.fullmatch(r"ROWS|OBJSENSE.*", first.upper()) or re.match(r"NAME\b.*\n(ROWS|OBJ)", f"{first}\n{second}".upper()):
+    if re.match(r"(NAME\b.*\n)?(ROWS\n|OBJSEN|OBJNAME)", f"{first}\n{second}\n".upper()):
         return "mps"
     if SECTION.match(first):
         return "lp"

@@ -21,6 +21,7 @@ class Relaxed(NamedTuple):
     is 1 where that is positive, or 0 where it is negative. That holds for any duals, exact or not."""
 
     weight: Array
+    scale: Array  # the factors that were in force for the weight
     fractions: Array
     reduced: Array
     bound: float
@@ -43,7 +44,9 @@ class Relaxations:
         count = min(count, WEIGHTS if objectives > 1 else 1)
         while (done := len(self.solved)) < count and (done <= objectives or self._work < WORK):
             if done == objectives:
-                ranges = np.ptp([np.einsum("kv,v", self.costs.table, r.fractions) for r in self.solved], axis=0)
+                ranges = np.ptp(
+                    [np.einsum("kv,v", self.costs.table, r.fractions) for r in self.solved], axis=0
+                )
                 self.scale = np.where(ranges * self.scale > 1e-6, _inverse(ranges), self.scale)
             self.solved.append(self._solve(refining(done, 1, objectives)[0] * self.scale))
         return self.solved[:count]
@@ -67,7 +70,7 @@ class Relaxations:
         reduced = cost - rows.matrix.T @ duals
         terms = np.concatenate([np.minimum(reduced, 0), duals * limits])
         doubt = ROUNDING * (np.abs(terms).sum() + np.abs(cost).sum())
-        return Relaxed(weight, fractions, reduced, float(terms.sum() - doubt))
+        return Relaxed(weight, self.scale, fractions, reduced, float(terms.sum() - doubt))
 
 
 def tightest(planes: tuple[Array, Array], points: Array) -> Array:

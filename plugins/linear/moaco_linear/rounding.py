@@ -6,7 +6,7 @@ from typing import ClassVar, cast
 import attrs
 import numpy as np
 
-from moaco_core import Array, Run, State, parameter, refining, share
+from moaco_core import Array, Run, State, parameter, share
 from moaco_linear.construction import greedy, ratios
 from moaco_linear.cores import cheapest, walk_core, walking_size
 from moaco_linear.problem import LinearProblem, needs_linear
@@ -33,28 +33,27 @@ class Rounding:
         relaxations = problem.relaxations(run)
         if "done" not in state:  # Something to show, should time end within a large relaxation.
             run.afford(1)
-            cost = problem.costs.weighted(refining(run.objectives, 1, run.objectives)[0] * relaxations.scale)
+            cost = problem.costs.weighted(relaxations.scale)
             nothing, appeal = np.zeros(problem.size), ratios(problem.rows, cost)
             run.submit(greedy(problem.rows, cost, nothing, appeal, run.streams(1))[None])
             state["done"] = 0
-        while relaxations.first(state["done"] + 1)[state["done"] :]:
-            # Each weight is rounded as soon as it is solved, and steps end at fixed counts.
-            for _ in range(WEIGHTS_A_STEP - state["done"] % WEIGHTS_A_STEP):
-                for relaxed in relaxations.first(state["done"] + 1)[state["done"] :]:
-                    run.afford(1)
-                    solution = self._round(run, relaxed, relaxations.scale, state["done"])
-                    run.leftovers = [run.evaluate(solution[None])]
-                    run.check()
-                    run.archive.add(run.leftovers.pop())
-                    run.evaluations += 1
-                    state["done"] += 1
-            yield
+        while (done := state["done"]) < len(solved := relaxations.first(done + 1)):
+            run.afford(1)
+            run.leftovers = [run.evaluate(self._round(run, solved[done], done)[None])]
+            run.check()
+            run.archive.add(run.leftovers.pop())
+            run.evaluations += 1
+            state["done"] += 1
+            if state["done"] % WEIGHTS_A_STEP == 0:
+                yield
 
-    def _round(self, run: Run, relaxed: Relaxed, scale: Array, number: int) -> Array:
+    def _round(self, run: Run, relaxed: Relaxed, number: int) -> Array:
         problem, rng = cast(LinearProblem, run.problem), np.random.default_rng([run.seed, number])
         rows, stream = problem.rows, rng.integers(2**63, size=1, dtype=np.uint64)
-        cost = problem.costs.weighted(relaxed.weight + 1e-6 * scale)
+        cost = problem.costs.weighted(relaxed.weight + 1e-6 * relaxed.scale)  # The others break ties.
         appeal = ratios(rows, cost) * (relaxed.fractions + 0.01)
         start = greedy(rows, cost, relaxed.fractions > 0.999, appeal, stream)
         size = walking_size(rows) if rows.admits(start) else rows.size
-        return walk_core(rows, cost, start, cheapest(prices(relaxed, start), size, rng), self.passes, stream, run)
+        return walk_core(
+            rows, cost, start, cheapest(prices(relaxed, start), size, rng), self.passes, stream, run
+        )

@@ -10,6 +10,8 @@ from moaco_core.kernels import Index, inline
 
 ROUNDING = 1e-12
 """The part of a real sum's magnitude that rounding may account for."""
+FINEST = 1e-9
+"""A proof by HiGHS cannot be trusted with a difference below this part of a row's largest coefficient."""
 
 
 class Sparse(NamedTuple):
@@ -66,6 +68,17 @@ class Rows:
         total, magnitude = self.matrix.sum(axis=1), abs(self.matrix).sum(axis=1)
         least, most = (total - magnitude) / 2, (total + magnitude) / 2
         return np.flatnonzero(np.maximum(least, self.low) > np.minimum(most, self.high))
+
+    @functools.cached_property
+    def largest(self) -> Array:
+        """Each row's largest magnitude."""
+        largest = np.zeros(self.count)
+        np.maximum.at(largest, self.matrix.indices, np.abs(self.matrix.data))
+        return largest
+
+    @property
+    def provable(self) -> bool:
+        return bool((np.abs(self.matrix.data) >= FINEST * self.largest[self.matrix.indices]).all())
 
     def sums(self, solutions: Array) -> Array:
         return (self.matrix @ solutions.T.astype(float)).T

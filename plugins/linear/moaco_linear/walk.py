@@ -102,7 +102,11 @@ def _choose(model: Model, walker: Walker, row: int, tabu: int, stream: Array) ->
         variable = walker.saving.items[at] if saves else int(rows.places[first + at])
         if saves or ((rows.values[first + at] > 0) != (walker.solution[variable] > 0)) == short:
             merit = -np.inf if walker.flipped[variable] >= tabu else _merit(model, walker, variable, saves)
-            if best < 0 or merit > most or (merit == most and walker.flipped[variable] < walker.flipped[best]):
+            if (
+                best < 0
+                or merit > most
+                or (merit == most and walker.flipped[variable] < walker.flipped[best])
+            ):
                 best, most = variable, merit
             scored += 1
             if scored == SAMPLE:

@@ -1,8 +1,14 @@
 """The zones in which a new point could lie: a zone is all that is below its corner in every cost."""
 
+from typing import cast
+
 import numpy as np
 
-from moaco_core import Array
+from moaco_core import Array, Run
+from moaco_linear.cores import cheapest
+from moaco_linear.problem import LinearProblem
+from moaco_linear.relaxation import prices, tightest
+from moaco_linear.rows import Rows
 
 SAMPLED = 16
 
@@ -28,3 +34,39 @@ def _raised(front: Array, rng: np.random.Generator) -> Array:
         corner[objective] = np.inf
         corner[objective] = front[(front < corner).all(axis=1), objective].min(initial=np.inf)
     return corner
+
+
+class Zone:
+    """What the relaxation says of the solutions below a corner."""
+
+    def __init__(self, run: Run, corner: Array, planes: tuple[Array, Array]) -> None:
+        problem = self.problem = cast(LinearProblem, run.problem)
+        self.run, self.corner, costs = run, corner, problem.costs
+        relaxations, offsets = problem.relaxations(run), problem.offsets * problem.signs
+        # Half a step leaves room for rounding, and lets no other value in.
+        limits = np.minimum(corner - offsets - costs.steps / 2, costs.worst + costs.steps / 2)
+        self.relaxed = relaxed = relaxations.first()[tightest(planes, limits)]
+        self.cost, gap = costs.weighted(relaxed.weight), (relaxed.weight * limits).sum() - relaxed.bound
+        self.empty = gap < 0 or bool(len(problem.rows.impossible))
+        # With one objective, the incumbent bounds the search better than a row would.
+        self.bounded = np.isfinite(corner) & (run.objectives > 1)
+        # A variable whose other value would cost more than the gap has its value throughout the zone.
+        self.limits, settled = limits, np.abs(relaxed.reduced) > gap
+        self.undecided = np.flatnonzero(~settled)
+        if len(run.archive):
+            beyond = ((run.archive.costs - offsets - limits) * relaxations.scale).max(axis=1)
+            nearest = run.archive.take(beyond.argmin(keepdims=True)).solutions[0]
+        else:
+            nearest = (relaxed.fractions > 0.5).astype(np.int32)
+        self.start = np.where(settled, relaxed.reduced < 0, nearest).astype(np.int32)
+
+    def rows(self) -> Rows:
+        rows, bounded = self.problem.rows, self.bounded
+        return rows.plus(self.problem.costs.table[bounded], self.limits[bounded]) if bounded.any() else rows
+
+    def core(self, size: int, rng: np.random.Generator) -> Array:
+        return self.undecided[cheapest(prices(self.relaxed, self.start)[self.undecided], size, rng)]
+
+    def holds(self, solution: Array) -> bool:
+        found = self.run.evaluate(solution[None], trusted=True)
+        return self.problem.rows.admits(solution) and bool((found.costs[0] < self.corner)[self.bounded].all())

@@ -84,7 +84,9 @@ class Algebra:
         lower = np.array([row.low - row.constant for row in rows])
         upper = np.array([row.high - row.constant for row in rows])
         matrix = table[np.array([row.index for row in rows], int)]
-        return Draft(self.text, objectives, matrix, lower, upper, [*self.variables], [row.name for row in rows])
+        return Draft(
+            self.text, objectives, matrix, lower, upper, [*self.variables], [row.name for row in rows]
+        )
 
     def _require_binary(self, name: str, variable: Variable) -> None:
         """Refuses any other variable. One that its bounds fix gets a row that does."""

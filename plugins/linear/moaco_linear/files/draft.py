@@ -44,7 +44,9 @@ def join(drafts: Sequence[Draft]) -> Draft:
     for draft in drafts:
         for label in sorted(set(draft.labels) ^ set(place))[:1]:
             files = f"only one of this file and {first.text.path.name}"
-            raise draft.text.error(f"the variable {excerpt(label)} is in {files}; give each file all variables")
+            raise draft.text.error(
+                f"the variable {excerpt(label)} is in {files}; give each file all variables"
+            )
         order = np.argsort([place[label] for label in draft.labels])
         joined.objectives += [attrs.evolve(each, values=each.values[order]) for each in draft.objectives]
         matrix = sparse.csc_array(draft.matrix)[:, order]

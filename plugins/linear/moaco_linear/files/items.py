@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moaco_core import Array, InputError, Table, Text, excerpt, read_table
+from moaco_core import Array, InputError, Table, Text, excerpt, log, read_table
 from moaco_linear.files.draft import Draft, Objective, numbered
 
+TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 COUNT = "count"
 """Stands for a column of ones, unless the table has a column of this name."""
 
 
 def listed(option: str, known: Callable[[str], bool]) -> list[str]:
     """The names in an option. The whole is tried as one name before it is split at its commas."""
-    return [option] if known(option) else [name.strip() for name in option.split(",") if name.strip()]
+    return [name.strip() for name in ([option] if known(option) else option.split(",")) if name.strip()]
 
 
 def read_items(text: Text, senses: dict[bool, str], limits: dict[str, str], label: str) -> Draft:
@@ -56,15 +57,19 @@ def _column(table: Table, name: str) -> Array:
 
 
 def _labels(table: Table, column: str) -> list[str]:
-    """From the column given, or else the first of text. A row of totals would pass for an item."""
-    column = column or next((name for name in table.header if name and not table.is_numeric(name)), "")
+    """From the column given, or else the first of text whose cells all differ."""
+    for row, (_, cells) in enumerate(table.rows):
+        if (first := next(filter(None, cells), "")).casefold().rstrip(":") in TOTALS:
+            raise table.error(row, f"{excerpt(first)} looks like a row of totals; delete or rename it")
     if not column:
+        for name, cells in zip(table.header, zip(*(cells for _, cells in table.rows), strict=True), strict=True):
+            if name and not table.is_numeric(name) and len({*cells} - {""}) == len(cells):
+                return list(cells)
+        log.warning("no column of %s gives each item its own name; they are x1, x2...", table.text.path)
         return numbered("x", len(table))
     labels, seen = table.names(column), set()
     for row, label in enumerate(labels):
-        if label.casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
-            raise table.error(row, f"{excerpt(label)} looks like a row of totals; delete or rename it")
         if label in seen:
-            raise table.error(row, f"{excerpt(label)} names two items; rename one, or give label=COLUMN")
+            raise table.error(row, f"{excerpt(label)} names two items; rename one")
         seen.add(label)
     return labels

@@ -57,7 +57,9 @@ def _lists(numbers: Numbers, at: int, count: int, skip: int, most: int, what: st
     is_member = np.zeros(len(values), bool)
     for _ in range(count):
         if at + skip >= len(values):
-            raise numbers.error(at, f"expected {count} lists of {what}s, found {len(heads)}; is it cut short?")
+            raise numbers.error(
+                at, f"expected {count} lists of {what}s, found {len(heads)}; is it cut short?"
+            )
         length = values[at + skip]
         if length != int(length) or not 0 <= length <= most:
             raise numbers.error(at + skip, f"a list has {length} {what}s; give a count from 0 to {most}")

@@ -51,7 +51,7 @@ def read_lp(text: Text) -> Draft:
 class _Parser:
     def __init__(self, text: Text) -> None:
         self.text, self.model, self.tokens = text, Algebra(text), _tokens(text)
-        self.next = next(self.tokens)
+        self.next, self.line = next(self.tokens), 0
 
     def read(self) -> Draft:
         while self.next[:2] != ("section", "end"):
@@ -94,6 +94,8 @@ class _Parser:
             if self.next.kind != "relation":
                 return
         _limit(row, self._take("relation", "+, -, <=, >= or ="), self._number())
+        if self.next.line == self.line and self.next.kind != "label":  # It could pass for the next row.
+            raise self._error("one number on the right")
 
     def _terms(self, row: Row) -> int:
         """Read a sum into the row. Returns how many variables it has."""
@@ -145,7 +147,7 @@ class _Parser:
     def _take(self, kind: str, wanted: str = "") -> str:
         if self.next.kind != kind:
             raise self._error(wanted)
-        word, self.next = self.next.word, next(self.tokens)
+        (_, word, self.line), self.next = self.next, next(self.tokens)
         return word
 
     def _error(self, wanted: str) -> InputError:

@@ -9,22 +9,31 @@ from moaco_linear.files.draft import Draft
 
 PLAIN = ("NAME", "OBJSENSE", "OBJSEN", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES")
 SECTIONS = (*PLAIN, "BOUNDS", "ENDATA")
-NONLINEAR = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ")
+NONLINEAR = (
+    "QUADOBJ",
+    "QMATRIX",
+    "QSECTION",
+    "QCMATRIX",
+    "CSECTION",
+    "SOS",
+    "INDICATORS",
+    "GENCONS",
+    "PWLOBJ",
+)
 FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 VALUED, BARE = ("UP", "LO", "FX", "LI", "UI"), ("BV", "FR", "MI", "PL")
 
 
 def read_mps(text: Text) -> Draft:
     try:
-        return _Parser(text, fixed=False).read()
+        model = _Parser(text, fixed=False).read()
     except InputError as error:
         # Only the fixed layout has names with spaces. The reading that got further is the likelier.
-        if not error.line or "variable" in str(error):
-            raise
         try:
-            return _Parser(text, fixed=True).read()
+            model = _Parser(text, fixed=True).read()
         except InputError as other:
-            raise max(error, other, key=lambda each: each.line or 0) from None
+            raise max(error, other, key=lambda each: each.line or math.inf) from None
+    return model.draft()
 
 
 class _Parser:
@@ -38,9 +47,9 @@ class _Parser:
         self.integer = self.maximise = False
         self.section, self.line = "", 0
 
-    def read(self) -> Draft:
-        for self.line, content in enumerate(self.text.lines, 1):
-            words = content.split()
+    def read(self) -> Algebra:
+        for line, content in enumerate(self.text.lines, 1):
+            self.line, words = line, content.split()
             if not words or words[0].startswith("*"):
                 # PuLP states the sense in a comment.
                 self.maximise |= bool(re.match(r"\*SENSE:\s*max", content, re.IGNORECASE))
@@ -115,7 +124,9 @@ class _Parser:
     def _bound(self, kind: str, words: list[str]) -> None:
         if kind not in VALUED + BARE:
             raise self._error(unknown("kind of bound", kind, VALUED + BARE))
-        valued = kind in VALUED or len(words) == 3 or (len(words) == 2 and words[1] not in self.model.variables)
+        valued = (
+            kind in VALUED or len(words) == 3 or (len(words) == 2 and words[1] not in self.model.variables)
+        )
         names = words[: len(words) - valued]
         if len(names) not in (1, 2) or names[-1] not in self.model.variables:
             raise self._error(f"expected {kind}, the bounds' name, one of the COLUMNS and its bound")
@@ -136,7 +147,7 @@ class _Parser:
         if name and self.sets.setdefault(self.section, name) != name:
             raise self._error(f"{self.section} has a second set, {excerpt(name)}; keep one")
 
-    def _finish(self) -> Draft:
+    def _finish(self) -> Algebra:
         for name, variable in self.model.variables.items():
             if variable.integer and name not in self.bounded:  # By convention it is binary.
                 variable.high = 1
@@ -148,7 +159,7 @@ class _Parser:
                 row.low, row.high = side, side + abs(width) if math.isfinite(width) else math.inf
             else:
                 row.low, row.high = side - abs(width) if math.isfinite(width) else -math.inf, side
-        return self.model.draft()
+        return self.model
 
     def _error(self, message: str) -> InputError:
         return self.text.error(message, self.line)
