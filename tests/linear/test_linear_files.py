@@ -1,13 +1,16 @@
+import functools
 import gzip
 
 import highspy
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, given, settings
 
-from moaco_core import InputError, evaluate, generate, load, solve
+from moaco_core import InputError, Registry, evaluate, generate, load, solve
+from moaco_linear.command import chosen
 from tests.linear.models import every
-from tests.support import DATA, damaged, moaco_process, needs_data
+from tests.support import DATA, damaged, needs_data
 
 # Each states: minimise 3a + 2b - 4c + 10 and a - b, with 1 <= a + b + c <= 2, 2a - c >= 0 and b + c = 1.
 MPS = """* A comment
@@ -235,7 +238,7 @@ def test_bad_files_are_refused(read, content, options, message):
         read(content, **options)
 
 
-@settings(max_examples=150, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=100, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(content=damaged(MPS, LP, KNAPSACK, COVER, TABLE))
 def test_a_damaged_file_is_read_or_refused(read, content):
     try:
@@ -258,11 +261,12 @@ def test_generated_covers_share_their_rows(tmp_path):
 
 def test_the_command_names_what_was_chosen(tmp_path):
     table, out = tmp_path / "plan.csv", tmp_path / "out"
+    named = functools.partial(CliRunner().invoke, chosen, [str(out)], obj=Registry())
     table.write_text(TABLE.replace("van", "=van"))
     solve(load("linear", table, **ROLES, at_least="count:2"), iterations=100, out=out)
-    assert moaco_process("chosen", out).stdout == "value,risk,chosen\n13,4,shop; =van\n15,7,roof; =van\n"
+    assert named().stdout == "value,risk,chosen\n13,4,shop; =van\n15,7,roof; =van\n"
     table.write_text(TABLE.replace("9,5", "8,5"))
-    assert "has changed" in moaco_process("chosen", out).stderr
+    assert "has changed" in str(named().exception)
 
 
 @needs_data

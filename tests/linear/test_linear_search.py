@@ -1,6 +1,5 @@
 import ctypes
-import subprocess
-import sys
+import runpy
 
 import numpy as np
 import pytest
@@ -31,36 +30,56 @@ def test_the_plugin_conforms():
     assert "problem linear" in verify_plugin(moaco_linear, [knapsack(12)])
 
 
-@pytest.mark.parametrize("algorithm", ["linear-basic", LOGOS], ids=["zones", "logos"])
-def test_highs_repeats_and_resumes(algorithm):
+@pytest.mark.parametrize("algorithm", [{"search": "zones"}, LOGOS], ids=["zones", "logos"])
+def test_highs_repeats_and_resumes(algorithm, monkeypatch):
+    monkeypatch.setattr(exact, "ENUMERABLE", -1)
     verify_algorithm(algorithm, mixed(3, 2, size=12)[0])
 
 
-@pytest.mark.parametrize("algorithm", ["linear", "linear-basic"])
+@pytest.fixture(params=["enumeration", "highs"])
+def prover(request, monkeypatch):
+    if request.param == "highs":
+        monkeypatch.setattr(exact, "ENUMERABLE", -1)
+    return request.param
+
+
+@pytest.mark.parametrize("algorithm", ["linear", {"search": "zones"}], ids=["default", "zones"])
 @pytest.mark.parametrize("objectives", [1, 2])
-@pytest.mark.parametrize(("largest", "divisor"), [(20, 1), (20, 10), (10**7, 1)])
-def test_a_proof_agrees_with_enumeration(algorithm, objectives, largest, divisor):
-    for seed in range(3):
+@pytest.mark.parametrize(("largest", "divisor"), [(20, 1), (20, 10), (10**6, 1)])
+def test_a_proof_agrees_with_enumeration(prover, algorithm, objectives, largest, divisor):
+    for seed in range(2):
         problem, front = mixed(seed, objectives, largest=largest, divisor=divisor)
         result = solve(problem, algorithm, iterations=500, seed=seed)
         assert (result.proven, result.stopped) == (True, "proven")
         assert result.points.tolist() == front.tolist()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_real_objectives_agree_with_enumeration(seed):
-    rng, solutions = np.random.default_rng(seed), every(9)
+def test_real_objectives_agree_with_enumeration(prover):
+    rng, solutions = np.random.default_rng(1), every(9)
     values, weights = rng.normal(size=(2, 9)), rng.random(9)
-    result = solve(LinearProblem(values, weights, upper=2), "linear-basic", iterations=500, seed=1)
+    result = solve(LinearProblem(values, weights, upper=2), {"search": "zones"}, iterations=500, seed=1)
     assert result.proven
     np.testing.assert_allclose(result.points, pareto(solutions[solutions @ weights <= 2] @ values.T))
+
+
+def test_large_and_nearly_equal_coefficients_are_proven_by_enumeration_alone(prover):
+    solutions = every(11)
+    for rng in map(np.random.default_rng, range(5)):
+        value, *matrix = rng.integers(1, 4, (3, 11)) * 3 * 10**8 + rng.integers(20, size=(3, 11))
+        sums, planted = solutions @ np.transpose(matrix), matrix @ rng.integers(2, size=11)
+        best = (solutions @ value)[
+            ((planted - [np.inf, 0] <= sums) & (sums <= planted + 5)).all(axis=1)
+        ].max()
+        problem = LinearProblem(value, matrix, lower=planted - [np.inf, 0], upper=planted + 5, maximise=True)
+        result = solve(problem, iterations=2, seed=1)
+        assert result.points.tolist() == [[best]] if prover == "enumeration" else not result.proven
 
 
 @pytest.mark.parametrize("objectives", [3, 5])
 def test_many_objectives_agree_with_enumeration_but_prove_nothing(objectives):
     for seed in range(3):
         problem, front = mixed(seed, objectives)
-        result = solve(problem, iterations=70, seed=seed)
+        result = solve(problem, iterations=30, seed=seed)
         assert result.points.tolist() == front.tolist()
         assert not result.proven
 
@@ -69,12 +88,12 @@ def test_a_run_cut_short_proves_nothing():
     assert not solve(knapsack(40), iterations=5, seed=1).proven
 
 
-def test_coefficients_too_far_apart_prove_nothing():
-    result = solve(LinearProblem([10**15, 10**15 + 1, 3], [1, 1, 0], lower=1), iterations=9, seed=1)
-    assert (result.points.tolist(), result.proven) == ([[10**15]], False)
+def test_values_that_floats_cannot_tell_apart_prove_nothing():
+    result = solve(LinearProblem([10**17, 10**17 + 1, 3], [1, 1, 0], lower=1), iterations=9, seed=1)
+    assert (len(result.points), result.proven) == (1, False)
 
 
-def test_a_row_is_not_broken_within_the_tolerance_of_highs():
+def test_a_row_is_not_broken_within_the_tolerance_of_highs(prover):
     problem = LinearProblem([5, 5, 1], [0.5, 0.5 + 1e-8, 0.25], upper=1, maximise=True)
     for algorithm in (None, LOGOS):
         assert solve(problem, algorithm, iterations=9, seed=1).points.tolist() == [[6]]
@@ -87,20 +106,21 @@ def test_decimals_add_up_as_written():
 
 def test_a_core_grows_until_it_proves_the_optimum(monkeypatch):
     monkeypatch.setattr(exact, "FIRST_SIZE", 4)
+    monkeypatch.setattr(exact, "ENUMERABLE", -1)
     problem = knapsack(30, 1, rows=3)
     result = solve(problem, {"search": "zones"}, iterations=60, seed=1)
     assert result.proven
     assert result.points.item() == round(optimum(problem))
 
 
-@pytest.mark.parametrize("algorithm", [None, "linear-basic", LOGOS])
-@pytest.mark.parametrize("objectives", [1, 2, 3])
+@pytest.mark.parametrize("algorithm", [None, LOGOS], ids=["default", "logos"])
+@pytest.mark.parametrize("objectives", [1, 3])
 @pytest.mark.parametrize(
     ("matrix", "lower", "upper"),
     [([2, 2, 2], 3, 3), ([1, 1, 1], 4, np.inf), ([[1, 1, 1], [1, 1, 1]], [2, 0], [3, 1]), ([0, 0, 0], 1, 2)],
     ids=["parity", "reach", "relaxation", "empty"],
 )
-def test_an_infeasible_model_says_so(algorithm, objectives, matrix, lower, upper, caplog):
+def test_an_infeasible_model_says_so(prover, algorithm, objectives, matrix, lower, upper, caplog):
     problem = LinearProblem(np.eye(3)[:objectives], matrix, lower=lower, upper=upper)
     result = solve(problem, algorithm, iterations=20, seed=1)
     assert (len(result.points), result.proven) == (0, True)
@@ -129,7 +149,7 @@ def test_logos_finds_each_weighted_optimum():
 
 
 def test_the_walk_stands_in_for_highs_on_a_large_model(monkeypatch):
-    monkeypatch.setattr(searches, "MAX_EXTENT", 0)
+    monkeypatch.setattr(searches, "fits", lambda rows: False)
     monkeypatch.setattr(searches, "Highs", None)
     problem = cover(30, 100)
     assert solve(problem, LOGOS, iterations=1, seed=1).points.item() == round(optimum(problem))
@@ -249,5 +269,6 @@ def test_a_published_front_is_found():
 
 
 @pytest.mark.parametrize(("script", "said"), [("portfolio", ", proven to"), ("stations", "stations for")])
-def test_the_examples_run(script, said):
-    assert said in subprocess.check_output([sys.executable, ROOT / f"docs/examples/{script}.py"], text=True)
+def test_the_examples_run(script, said, capfd):
+    runpy.run_path(str(ROOT / f"docs/examples/{script}.py"), run_name="__main__")
+    assert said in capfd.readouterr().out

@@ -41,6 +41,10 @@ def greedy(rows: Rows, cost: Array, start: Array, appeal: Array, stream: Array) 
     return complete(rows, cost[None], start[None].astype(np.int32), ant)[0]
 
 
+def by_ratios(rows: Rows, cost: Array, stream: Array) -> Array:
+    return greedy(rows, cost, np.zeros(rows.size), ratios(rows, cost), stream)
+
+
 @helper
 def _helpers(
     model: Model, solution: Array, sums: Array, row: Index, choice: Array, options: Array, appeal: Array

@@ -19,7 +19,10 @@ class Costs:
         self._scaled, self._powers, self.steps = (np.array(part, float) for part in zip(*grids, strict=True))
         """Two values of an objective differ by a multiple of its step; 0 if there is none."""
         magnitudes = np.abs(self.table)
+        self.scale = 1 / np.where(magnitudes.any(axis=1), magnitudes.sum(axis=1), 1)
         finest = np.where(self.steps > 0, self.steps, magnitudes.min(1, where=magnitudes > 0, initial=np.inf))
+        self.distinct = self._exact is None or bool((magnitudes.sum(axis=1) < 2**52).all())
+        """Whether different values are different as floats, which is how the search compares them."""
         self.provable = bool((finest >= FINEST * magnitudes.max(axis=1)).all())
 
     def values(self, solutions: Array) -> Array:
@@ -34,7 +37,7 @@ class Costs:
 
 def _decimal(row: Array) -> tuple[Array, int, float]:
     """The row times the power of ten that makes it whole, that power, and the row's step."""
-    for power in 10 ** np.arange(DECIMALS + 1):
+    for power in (10**decimals for decimals in range(DECIMALS + 1)):
         scaled = np.rint(row * float(power))
         if np.abs(scaled).sum() < 2**53 and (scaled / power == row).all():
             return scaled, power, max(np.gcd.reduce(scaled.astype(np.int64)), 1) / power

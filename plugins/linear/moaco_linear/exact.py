@@ -8,25 +8,26 @@ import numpy as np
 
 from moaco_core import Array, Run, State, log, parameter, share
 from moaco_linear.cores import branch_core, walk_core, walking_size
-from moaco_linear.highs import MAX_EXTENT
+from moaco_linear.enumeration import enumerate_core
+from moaco_linear.highs import MAX_EXTENT, MAX_VARIABLES
 from moaco_linear.problem import LinearProblem, needs_linear
 from moaco_linear.zones import Zone, corners
 
 FIRST_SIZE, FIRST_NODES = 300, 200
+ENUMERABLE, SETS_WORK = 200, 10**7
 HARD = 2000
 """Simplex iterations that show a core to be large enough."""
 
 
 def declare_infeasible(run: Run) -> None:
-    rows = cast(LinearProblem, run.problem).rows
-    if not run.proven and (rows.provable or len(rows.impossible)):
+    if not run.proven:
         log.warning("the model is infeasible: no choice of 0s and 1s meets every row")
         run.proven = True
 
 
 @attrs.frozen
 class Zones:
-    """Search each gap of the front with a walk and with HiGHS, on a growing core of the variables.
+    """Search each gap of the front by enumeration, row weighting and HiGHS, on a growing core of variables.
 
     With one or two objectives the run is proven once every gap is known to be empty.
     """
@@ -55,7 +56,7 @@ class Zones:
                 break
             yield
         if len(run.archive):
-            run.proven = problem.rows.provable and problem.costs.provable
+            run.proven = problem.costs.distinct
         else:
             declare_infeasible(run)
 
@@ -74,6 +75,11 @@ class Zones:
     def _explore(self, run: Run, state: State, zone: Zone) -> tuple[Array | None, bool, State]:
         """A solution if one was found, whether the zone holds no better, and the next visit's effort."""
         rows, rng, size, nodes = zone.rows(), run.rng(), state["size"], state["nodes"]
+        if len(zone.undecided) <= ENUMERABLE:
+            given = zone.relaxed.reduced, zone.undecided, zone.gap, SETS_WORK * min(state["round"], 25)
+            listed, finished, _ = enumerate_core(rows, zone.cost, *given)
+            if finished and (listed is None or zone.holds(listed)):
+                return listed, True, {}
         if len(zone.undecided) > size or nodes > FIRST_NODES:
             free = zone.core(walking_size(rows) if len(run.archive) else rows.size, rng)
             # A few passes take as long as a simplex iteration, so walks get about the time of HiGHS.
@@ -81,7 +87,7 @@ class Zones:
             found = walk_core(rows, zone.cost, zone.start, free, passes, run.streams(1), run)
             if zone.holds(found) and len(run.archive.uncovered(run.evaluate(found[None]).costs)):
                 return found, False, {}
-        free = zone.core(size if len(run.archive) else rows.size, rng)
+        free = zone.core(min(size if len(run.archive) else rows.size, MAX_VARIABLES), rng)
         free = free[np.diff(rows.matrix.indptr)[free].cumsum() + np.arange(len(free)) <= MAX_EXTENT]
         answer = branch_core(rows, zone.cost, zone.start, free, min(nodes, self.nodes), zone.holds, run)
         whole = len(free) == len(zone.undecided)
@@ -90,7 +96,8 @@ class Zones:
         elif not whole:
             size = len(free) * 2 if answer.iterations < HARD else len(free) * 9 // 8
         effort = {"size": size, "nodes": nodes, "iterations": answer.iterations}
-        return answer.solution, whole and answer.finished, effort
+        proves = whole and answer.finished and rows.provable and zone.problem.costs.provable
+        return answer.solution, proves, effort
 
 
 def _next_zone(run: Run, state: State) -> bool:

@@ -9,8 +9,8 @@ from moaco_core import Array, Run
 from moaco_linear.quiet import quiet
 from moaco_linear.rows import Rows
 
-MAX_EXTENT = 400_000
-"""On larger rows, branch and bound takes too much memory and looks at its clock too seldom."""
+MAX_EXTENT, MAX_VARIABLES = 400_000, 20_000
+"""On larger models HiGHS takes too much memory and looks at its clock too seldom."""
 RETRIES = 8
 
 
@@ -19,6 +19,10 @@ class Answer(NamedTuple):
     finished: bool
     """Whether the solution is optimal, or else there is none."""
     iterations: int = 0
+
+
+def fits(rows: Rows) -> bool:
+    return rows.extent <= MAX_EXTENT and rows.size <= MAX_VARIABLES
 
 
 class Highs:

@@ -69,7 +69,7 @@ class LinearProblem(Problem):
         row = next(iter(np.intersect1d(broken, self.rows.impossible)), broken[0])
         name = excerpt(self.row_names[row]) if self.row_names else f"row {row + 1}"
         side, limit = ("least", self.lower) if sums[row] < self.rows.low[row] else ("most", self.upper)
-        others = f", and {len(broken) - 1} more rows are broken" if len(broken) > 1 else ""
+        others = f" (one of {len(broken)} broken rows)" if len(broken) > 1 else ""
         return f"{name} is {sums[row]:.12g} but must be at {side} {limit[row]:.12g}{others}"
 
     def chosen(self, solution: ArrayLike) -> list[str]:

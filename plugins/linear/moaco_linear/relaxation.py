@@ -6,10 +6,11 @@ import numpy as np
 
 from moaco_core import Array, Run, refining
 from moaco_linear.costs import Costs
-from moaco_linear.highs import Highs
+from moaco_linear.highs import Highs, fits
 from moaco_linear.rows import ROUNDING, Rows
 
-WEIGHTS = 256
+WEIGHTS, MIXTURES = 256, 7
+"""The most weights, and the fewest after those of each objective alone."""
 WORK = 4e7
 """No more weights are solved once about this many entries have been read."""
 SIMPLEX = 6e7
@@ -21,7 +22,6 @@ class Relaxed(NamedTuple):
     is 1 where that is positive, or 0 where it is negative. That holds for any duals, exact or not."""
 
     weight: Array
-    scale: Array  # the factors that were in force for the weight
     fractions: Array
     reduced: Array
     bound: float
@@ -33,16 +33,16 @@ class Relaxations:
     def __init__(self, rows: Rows, costs: Costs, run: Run | None = None) -> None:
         self.rows, self.costs, self.run = rows, costs, run
         self.solved: list[Relaxed] = []
-        self.scale = _inverse(np.abs(costs.table).sum(axis=1))
+        self.scale = costs.scale
         """Factors that even out the objectives' ranges."""
         self._work = 0.0
-        self._highs = Highs(rows, False, run) if rows.count * rows.extent <= SIMPLEX else None
+        self._highs = Highs(rows, False, run) if fits(rows) and rows.count * rows.extent <= SIMPLEX else None
 
     def first(self, count: int = WEIGHTS) -> list[Relaxed]:
         """So many, or all that there will be."""
         objectives = len(self.scale)
         count = min(count, WEIGHTS if objectives > 1 else 1)
-        while (done := len(self.solved)) < count and (done <= objectives or self._work < WORK):
+        while (done := len(self.solved)) < count and (done < objectives + MIXTURES or self._work < WORK):
             if done == objectives:
                 ranges = np.ptp(
                     [np.einsum("kv,v", self.costs.table, r.fractions) for r in self.solved], axis=0
@@ -70,7 +70,7 @@ class Relaxations:
         reduced = cost - rows.matrix.T @ duals
         terms = np.concatenate([np.minimum(reduced, 0), duals * limits])
         doubt = ROUNDING * (np.abs(terms).sum() + np.abs(cost).sum())
-        return Relaxed(weight, self.scale, fractions, reduced, float(terms.sum() - doubt))
+        return Relaxed(weight, fractions, reduced, float(terms.sum() - doubt))
 
 
 def tightest(planes: tuple[Array, Array], points: Array) -> Array:

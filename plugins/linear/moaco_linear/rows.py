@@ -12,6 +12,8 @@ ROUNDING = 1e-12
 """The part of a real sum's magnitude that rounding may account for."""
 FINEST = 1e-9
 """A proof by HiGHS cannot be trusted with a difference below this part of a row's largest coefficient."""
+WIDEST = 2**21
+"""Nor with whole coefficients above this many times their common divisor: it then loses solutions."""
 
 
 class Sparse(NamedTuple):
@@ -78,7 +80,12 @@ class Rows:
 
     @property
     def provable(self) -> bool:
-        return bool((np.abs(self.matrix.data) >= FINEST * self.largest[self.matrix.indices]).all())
+        """Whether HiGHS can be believed when it finds nothing more."""
+        values, rows, divisors = np.abs(self.matrix.data), self.matrix.indices, np.zeros(self.count, np.int64)
+        np.gcd.at(divisors, rows, np.where((values % 1 == 0) & (values < 2**53), values, 1).astype(np.int64))
+        return bool(
+            (values >= FINEST * self.largest[rows]).all() and (self.largest <= WIDEST * divisors).all()
+        )
 
     def sums(self, solutions: Array) -> Array:
         return (self.matrix @ solutions.T.astype(float)).T
@@ -109,7 +116,8 @@ def _sparse(matrix: Any) -> Sparse:
 
 @inline
 def excess(model: Model, row: Index, total: float) -> float:
-    return max(model.low[row] - total, total - model.high[row], 0.0)
+    short, over = model.low[row] - total, total - model.high[row]
+    return max(float(short), float(over), 0.0)
 
 
 @inline

@@ -5,11 +5,14 @@ from typing import ClassVar, cast
 import attrs
 
 from moaco_core import Array, Improver, Run, parameter
-from moaco_linear.cores import MAX_WORK
+from moaco_linear.construction import by_ratios
 from moaco_linear.exact import declare_infeasible
-from moaco_linear.highs import MAX_EXTENT, Highs
+from moaco_linear.highs import Highs, fits
 from moaco_linear.problem import LinearProblem, needs_linear
+from moaco_linear.rows import Rows
 from moaco_linear.walk import walk
+
+MAX_WORK = 3 * 10**7
 
 
 @attrs.frozen
@@ -25,12 +28,11 @@ class RowWeighting:
 
     def start(self, run: Run) -> Improver:
         problem = cast(LinearProblem, run.problem)
-        rows, work = problem.rows, min(self.passes * problem.rows.extent, MAX_WORK)
 
         def improve(solutions: Array, weights: Array, streams: Array) -> Array:
             for ant, weight in enumerate(weights):
-                cost = problem.costs.weighted(weight)
-                solutions[ant] = walk(rows, cost, solutions[ant], work, streams[ant : ant + 1], run.halt)
+                cost, stream = problem.costs.weighted(weight), streams[ant : ant + 1]
+                solutions[ant] = _walked(run, problem.rows, cost, solutions[ant], self.passes, stream)
             return solutions
 
         return improve
@@ -48,28 +50,36 @@ class BranchAndBound:
     refuses = staticmethod(needs_linear)
 
     def start(self, run: Run) -> Improver:
-        problem, walk_on = cast(LinearProblem, run.problem), RowWeighting(1000).start(run)
-        rows = problem.rows
-
-        def settle(solution: Array, weight: Array) -> bool:
-            """Improve a solution in place. Returns whether there is no more to find."""
-            if len(rows.impossible):
-                declare_infeasible(run)
-                return True
-            if rows.extent > MAX_EXTENT or run.halt[0]:
-                return False
-            cost = problem.costs.weighted(weight)
-            found, finished, _ = Highs(rows, True, run).branch(cost, solution, self.nodes, rows.admits)
-            if found is None and finished:
-                declare_infeasible(run)
-            elif found is not None and (not rows.admits(solution) or (cost * (found - solution)).sum() <= 0):
-                solution[:] = found
-            return finished
+        problem = cast(LinearProblem, run.problem)
 
         def improve(solutions: Array, weights: Array, streams: Array) -> Array:
-            for ant in range(len(solutions)):
-                if not settle(solutions[ant], weights[ant]):
-                    walk_on(*(part[ant : ant + 1] for part in (solutions, weights, streams)))
+            for ant, weight in enumerate(weights):
+                cost = problem.costs.weighted(weight)
+                solutions[ant] = self._solve(run, problem.rows, cost, solutions[ant], streams[ant : ant + 1])
             return solutions
 
         return improve
+
+    def _solve(self, run: Run, rows: Rows, cost: Array, start: Array, stream: Array) -> Array:
+        def better(first: Array, second: Array | None) -> Array:
+            if second is None or not rows.admits(second):
+                return first
+            return first if rows.admits(first) and (cost * (first - second)).sum() <= 0 else second
+
+        # A good start, for time may end before HiGHS has found anything.
+        best = _walked(run, rows, cost, better(start, by_ratios(rows, cost, stream)), 100, stream)
+        if len(rows.impossible):
+            declare_infeasible(run)
+            return best
+        if fits(rows) and not run.halt[0]:
+            found, finished, _ = Highs(rows, True, run).branch(cost, best, self.nodes, rows.admits)
+            if finished and found is None and rows.provable:
+                declare_infeasible(run)
+            best = better(best, found)
+            if finished:
+                return best
+        return _walked(run, rows, cost, best, 10_000, stream)
+
+
+def _walked(run: Run, rows: Rows, cost: Array, start: Array, passes: int, stream: Array) -> Array:
+    return walk(rows, cost, start, min(passes * rows.extent, MAX_WORK), stream, run.halt)

@@ -8,7 +8,7 @@ from moaco_core import Array, Run
 from moaco_linear.cores import cheapest
 from moaco_linear.problem import LinearProblem
 from moaco_linear.relaxation import prices, tightest
-from moaco_linear.rows import Rows
+from moaco_linear.rows import ROUNDING, Rows
 
 SAMPLED = 16
 
@@ -44,14 +44,15 @@ class Zone:
         self.run, self.corner, costs = run, corner, problem.costs
         relaxations, offsets = problem.relaxations(run), problem.offsets * problem.signs
         # Half a step leaves room for rounding, and lets no other value in.
-        limits = np.minimum(corner - offsets - costs.steps / 2, costs.worst + costs.steps / 2)
+        margins = np.where(costs.steps > 0, costs.steps / 2, ROUNDING / costs.scale)
+        limits = np.minimum(corner - offsets - margins, costs.worst + margins)
         self.relaxed = relaxed = relaxations.first()[tightest(planes, limits)]
-        self.cost, gap = costs.weighted(relaxed.weight), (relaxed.weight * limits).sum() - relaxed.bound
-        self.empty = gap < 0 or bool(len(problem.rows.impossible))
+        self.cost, self.gap = costs.weighted(relaxed.weight), (relaxed.weight * limits).sum() - relaxed.bound
+        self.empty = self.gap < 0 or bool(len(problem.rows.impossible))
         # With one objective, the incumbent bounds the search better than a row would.
         self.bounded = np.isfinite(corner) & (run.objectives > 1)
         # A variable whose other value would cost more than the gap has its value throughout the zone.
-        self.limits, settled = limits, np.abs(relaxed.reduced) > gap
+        self.limits, settled = limits, np.abs(relaxed.reduced) > self.gap
         self.undecided = np.flatnonzero(~settled)
         if len(run.archive):
             beyond = ((run.archive.costs - offsets - limits) * relaxations.scale).max(axis=1)

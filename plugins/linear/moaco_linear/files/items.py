@@ -31,7 +31,7 @@ def read_items(text: Text, senses: dict[bool, str], limits: dict[str, str], labe
         columns = ", ".join(map(excerpt, table.header[:12]))
         cure = "name the objectives and limits, as in maximise=value minimise=risk at_most=cost:100"
         raise text.error(f"{cure}; the columns are {columns}")
-    used = [name for name, *_ in (*goals, *bounds)]
+    used = [name for name, _ in goals] + [name for name, _, _ in bounds]
     if any(name not in table and name != COUNT for name in used):
         table = read_table(text, [name for name in used if name != COUNT])
     objectives = [Objective(name, _column(table, name), up) for name, up in goals]
@@ -62,9 +62,10 @@ def _labels(table: Table, column: str) -> list[str]:
         if (first := next(filter(None, cells), "")).casefold().rstrip(":") in TOTALS:
             raise table.error(row, f"{excerpt(first)} looks like a row of totals; delete or rename it")
     if not column:
-        for name, cells in zip(table.header, zip(*(cells for _, cells in table.rows), strict=True), strict=True):
+        for at, name in enumerate(table.header):
+            cells = [row[at] for _, row in table.rows]
             if name and not table.is_numeric(name) and len({*cells} - {""}) == len(cells):
-                return list(cells)
+                return cells
         log.warning("no column of %s gives each item its own name; they are x1, x2...", table.text.path)
         return numbered("x", len(table))
     labels, seen = table.names(column), set()

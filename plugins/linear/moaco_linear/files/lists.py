@@ -53,7 +53,8 @@ def read_cover(text: Text) -> Draft:
 
 def _lists(numbers: Numbers, at: int, count: int, skip: int, most: int, what: str) -> tuple[Array, ...]:
     """`count` lists from `at`, each after `skip` numbers and its length: their places, starts and members."""
-    values, heads, starts = numbers.values, [], [0]
+    heads: list[int] = []
+    values, starts = numbers.values, [0]
     is_member = np.zeros(len(values), bool)
     for _ in range(count):
         if at + skip >= len(values):
