@@ -224,6 +224,14 @@ def test_printing_from_c_misses_the_standard_output(capfd):
     assert capfd.readouterr() == ("ours", "stray")
 
 
+@pytest.mark.parametrize("change", [{"matrix": [1, 2, 4]}, {"upper": 8}, {"objectives": [1, 1, 2]}])
+def test_another_model_cannot_resume(tmp_path, change):
+    model = {"objectives": [1, 1, 1], "matrix": [1, 2, 3], "upper": 9}
+    solve(LinearProblem(**model), iterations=1, out=tmp_path)
+    with pytest.raises(InputError, match="began with"):
+        solve(LinearProblem(**model | change), iterations=2, out=tmp_path, resume=True)
+
+
 def test_a_sparse_matrix_is_copied_and_its_repeats_add_up():
     matrix = sparse.coo_matrix(([1, 1, 1], ([0, 0, 0], [0, 0, 1])), (1, 2))
     problem = LinearProblem([3, 2], matrix, upper=1, maximise=True, labels=["a", "b"])

@@ -43,5 +43,5 @@ def branch_core(
     if not len(free):
         return Answer(start if accept(start) else None, True)
     highs = Highs(rows.among(free, start), True, run)
-    answer = highs.branch(cost[free], start[free], nodes, lambda part: accept(whole(part)))
+    answer = highs.branch(cost[free], start[free], nodes, lambda part: accept(whole(part)), run)
     return answer if answer.solution is None else answer._replace(solution=whole(answer.solution))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_core import Array, Binary, Graph, Run
+from moaco_core import Array, Binary, Graph, RunContext
 from moaco_core.kernels import Ants
 from moaco_linear.construction import complete, ratios
 from moaco_linear.rows import Rows
@@ -15,7 +15,7 @@ class Decisions(Binary):
         super().__init__(rows.size)
         self.rows, self.costs = rows, costs
 
-    def graph(self, run: Run, candidates: int) -> Graph:
+    def graph(self, run: RunContext, candidates: int) -> Graph:
         return _Variables(self)
 
     def random(self, rng: np.random.Generator, count: int) -> Array:

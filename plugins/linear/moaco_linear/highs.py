@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_core import Array, Run
+from moaco_core import Array, Run, RunContext
 from moaco_linear.quiet import quiet
 from moaco_linear.rows import Rows
 
@@ -28,10 +28,10 @@ def fits(rows: Rows) -> bool:
 class Highs:
     """One model. Rows and costs are scaled by powers of two into the range that its tolerances suit."""
 
-    def __init__(self, rows: Rows, integral: bool, run: Run | None) -> None:
+    def __init__(self, rows: Rows, integral: bool, run: RunContext | None) -> None:
         import highspy
 
-        self.run, self.size, self.solver = run, rows.size, highspy.Highs()
+        self.size, self.solver = rows.size, highspy.Highs()
         self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
         matrix, self.scales = rows.matrix, _scale(rows.largest, 1, 2**20)
         # A limit out of reach is brought nearer, for HiGHS takes 1e20 for infinity.
@@ -54,7 +54,9 @@ class Highs:
         found, iterations = self.solver.getSolution(), self.solver.getInfo().simplex_iteration_count
         return np.array(found.col_value), np.array(found.row_dual) * self.scales / factor, iterations
 
-    def branch(self, cost: Array, start: Array, nodes: int, accept: Callable[[Array], bool]) -> Answer:
+    def branch(
+        self, cost: Array, start: Array, nodes: int, accept: Callable[[Array], bool], run: Run
+    ) -> Answer:
         """Branch and bound. An answer that owes its place to a tolerance is cut off, and it starts again."""
         everything = np.arange(self.size, dtype=np.int32)
         # The tolerances are absolute, so the smallest cost is made large, if the largest allows.
@@ -63,6 +65,8 @@ class Highs:
         # Strong branching and the jump heuristic would take most of the time of a small core.
         self._set(mip_max_nodes=nodes, mip_pscost_minreliable=0, mip_heuristic_run_feasibility_jump=False)
         for _ in range(RETRIES):
+            if run.budget.time:  # Presolve and the heuristics do not ask whether to stop.
+                self._set(time_limit=max(run.budget.time - run.clock(), 0.0))
             if accept(start):
                 self.solver.setSolution(self.size, everything, start.astype(float))
             status, found = self._solve(), self.solver.getSolution()
@@ -83,9 +87,6 @@ class Highs:
         return factor
 
     def _solve(self) -> str:
-        if self.run and self.run.budget.time:  # Presolve and the heuristics do not ask whether to stop.
-            left = max(self.run.budget.time - self.run.clock(), 0.0)
-            self._set(time_limit=self.solver.getRunTime() + left)
         with quiet:
             self.solver.run()
             if self.solver.getModelStatus().name == "kNotset":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_core import Array, Run
+from moaco_core import Array, RunContext
 from moaco_core.kernels import Front
 from moaco_linear.flips import DEPTH, Candidates, best_neighbours
 from moaco_linear.relaxation import Relaxations, prices, tightest
@@ -14,7 +14,7 @@ class CheapFlips:
     levels = 6
     batch = 8
 
-    def __init__(self, relaxations: Relaxations, offsets: Array, run: Run) -> None:
+    def __init__(self, relaxations: Relaxations, offsets: Array, run: RunContext) -> None:
         self.rows, self.costs, self.offsets, self.run = relaxations.rows, relaxations.costs, offsets, run
         self.relaxed, self.planes = relaxations.first(), relaxations.planes()
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core import Array, InputError, Neighbourhood, Problem, Run, State, excerpt
+from moaco_core import Array, InputError, Neighbourhood, Problem, RunContext, State, excerpt
 from moaco_linear import arguments
 from moaco_linear.bounds import staircase
 from moaco_linear.costs import Costs
@@ -76,10 +76,18 @@ class LinearProblem(Problem):
         """The labels of the variables that are 1."""
         return [self.labels[at] for at in np.flatnonzero(self.encoding.checked(np.atleast_2d(solution))[0])]
 
-    def neighbourhood(self, run: Run, state: State) -> Neighbourhood:
+    def defining_data(self) -> dict[str, Any]:
+        matrix = self.rows.matrix
+        return {
+            "objectives": [self.costs.table, np.asarray(self.offsets)],
+            "matrix": [matrix.indptr, matrix.indices, matrix.data],
+            "limits": [self.lower, self.upper],
+        }
+
+    def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
         return CheapFlips(self.relaxations(run), self.offsets * self.signs, run)
 
-    def relaxations(self, run: Run) -> Relaxations:
+    def relaxations(self, run: RunContext) -> Relaxations:
         return run.shared(Relaxations, lambda: Relaxations(self.rows, self.costs, run))
 
     def bound_set(self) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core import Array, Run, refining
+from moaco_core import Array, RunContext, refining
 from moaco_linear.costs import Costs
 from moaco_linear.highs import Highs, fits
 from moaco_linear.rows import ROUNDING, Rows
@@ -30,7 +30,7 @@ class Relaxed(NamedTuple):
 class Relaxations:
     """Solved when they are first asked for, always in one order: each objective alone, then mixtures."""
 
-    def __init__(self, rows: Rows, costs: Costs, run: Run | None = None) -> None:
+    def __init__(self, rows: Rows, costs: Costs, run: RunContext | None = None) -> None:
         self.rows, self.costs, self.run = rows, costs, run
         self.solved: list[Relaxed] = []
         self.scale = costs.scale
@@ -83,7 +83,7 @@ def prices(relaxed: Relaxed, solution: Array) -> Array:
     return relaxed.reduced * (1 - 2 * solution)
 
 
-def first_order(rows: Rows, cost: Array, run: Run | None) -> tuple[Array, Array, int]:
+def first_order(rows: Rows, cost: Array, run: RunContext | None) -> tuple[Array, Array, int]:
     """The primal-dual hybrid gradient method with diagonal steps, restarted from its means."""
     matrix, magnitude = rows.matrix, abs(rows.matrix)
     primal_steps, dual_steps = _inverse(magnitude.sum(axis=0)), _inverse(magnitude.sum(axis=1))

@@ -72,7 +72,7 @@ class BranchAndBound:
             declare_infeasible(run)
             return best
         if fits(rows) and not run.halt[0]:
-            found, finished, _ = Highs(rows, True, run).branch(cost, best, self.nodes, rows.admits)
+            found, finished, _ = Highs(rows, True, run).branch(cost, best, self.nodes, rows.admits, run)
             if finished and found is None and rows.provable:
                 declare_infeasible(run)
             best = better(best, found)
