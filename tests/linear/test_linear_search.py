@@ -215,6 +215,12 @@ def test_the_first_order_bound_is_near_the_relaxation(problem, monkeypatch):
     assert 0 <= (relaxed - bound) * problem.signs[0] < 0.01 * relaxed
 
 
+def test_duals_that_overshoot_are_shrunk():
+    # One row, covered by any of five columns that cost 1: the best dual is 1.
+    problem = LinearProblem(np.ones(5), np.ones(5), lower=1)
+    assert relaxation._shrunk(problem.rows, np.ones(5), np.array([4.0])) == pytest.approx(1)
+
+
 def test_printing_from_c_misses_the_standard_output(capfd):
     library = ctypes.CDLL(None)
     with quiet, quiet:

@@ -104,7 +104,17 @@ def first_order(rows: Rows, cost: Array, run: RunContext | None) -> tuple[Array,
         if min(moved) > 0:  # The steps of both sides should cover like distances.
             balance = np.sqrt(balance * np.sqrt(moved[1] / moved[0]))
         fractions, duals = mean_x, mean_y
-    return fractions, duals, period * restarts
+    return fractions, _shrunk(rows, cost, duals), period * restarts
+
+
+def _shrunk(rows: Rows, cost: Array, duals: Array) -> Array:
+    """The multiple of the duals with the best bound, for those that have not converged overshoot."""
+    limits = np.where(duals > 0, rows.low, rows.high)
+    worth, charges = (duals * np.where(np.isfinite(limits), limits, 0)).sum(), rows.matrix.T @ duals
+    factors = np.linspace(1, 0.05, 39)
+    return duals * max(
+        factors, key=lambda factor: factor * worth + np.minimum(cost - factor * charges, 0).sum()
+    )
 
 
 def _inverse(values: Array) -> Array:
