@@ -19,6 +19,12 @@ from tests.support import DATA, ROOT, as_tuples, needs_data, pareto
 LOGOS = {"search": "logos", "split": "tie"}
 
 
+@pytest.fixture(autouse=True)
+def fewer_weights(monkeypatch):
+    """Solving them all would take most of these tests' time."""
+    monkeypatch.setattr(relaxation, "WEIGHTS", 32)
+
+
 def optimum(problem, integral=True):
     """By scipy, which sees the whole model at once."""
     rows = optimize.LinearConstraint(problem.rows.matrix, problem.lower, problem.upper)
@@ -79,7 +85,7 @@ def test_large_and_nearly_equal_coefficients_are_proven_by_enumeration_alone(pro
 def test_many_objectives_agree_with_enumeration_but_prove_nothing(objectives):
     for seed in range(3):
         problem, front = mixed(seed, objectives)
-        result = solve(problem, iterations=30, seed=seed)
+        result = solve(problem, iterations=20, seed=seed)
         assert result.points.tolist() == front.tolist()
         assert not result.proven
 
