@@ -1,5 +1,6 @@
 import contextlib
 import json
+import re
 import shutil
 
 import numpy as np
@@ -91,14 +92,91 @@ def test_every_published_file_parses():
 
 
 @needs_data
-def test_a_published_scenario_runs_with_a_stand_in(tmp_path, moaco):
-    shutil.copytree(DATA / "tuning/irace/acotsp", tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
+@pytest.mark.parametrize("name", ["acotsp", "moaco", "templates"])
+def test_a_published_scenario_runs_with_a_stand_in(tmp_path, moaco, name):
+    shutil.copytree(DATA / "tuning/irace" / name, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     tmp_path.chmod(0o755)
-    program(tmp_path / "instances/one", "")
-    program(tmp_path / "target-runner", "print(words[words.index('--alpha') + 1])")
-    (tmp_path / "acotsp-arena").mkdir()
-    assert moaco("tune", "irace", "--scenario", tmp_path / "scenario.txt", "--budget", 20).exit_code == 0
-    assert "--alpha" in (tmp_path / "acotsp-arena/irace-out/best.toml").read_text()
+    for folder in ("instances", "Instances", "acotsp-arena", "execdir"):
+        program(tmp_path / folder / "one", "")
+    program(tmp_path / "target-runner", "" if name == "moaco" else "print(len(str(words)))")
+    program(tmp_path / "target-evaluator", "print(words[0])")
+    if name == "templates":
+        template = (tmp_path / "scenario.txt.tmpl").read_text()
+        (tmp_path / "scenario.txt").write_text(re.sub(r"(?m)^# (?=\w+ = )", "", template))
+        (tmp_path / "parameters.txt").write_text(PARAMETERS)
+    done = moaco("irace", "-s", tmp_path / "scenario.txt", "--max-experiments", 16, "--out", tmp_path / "out")
+    assert done.exit_code == 0 and "--" in (tmp_path / "out/best.toml").read_text()
+    assert ("logFile is ignored" in done.stderr) == (name == "templates")
+
+
+def read(folder, lines):
+    program(folder / "target-runner", "")
+    (folder / "scenario.txt").write_text(SCENARIO + lines)
+    return Irace.read_scenario(folder / "scenario.txt")
+
+
+@pytest.mark.parametrize(
+    ("word", "test"),
+    [("Friedman", "F-test"), ("f-test", "F-test"), ("t.none", "t-test"), ("T-Test", "t-test"),
+     ("t.holm", "t-test-holm"), ("t.bonferroni", "t-test-bonferroni")],
+)  # fmt: skip
+def test_the_spellings_of_a_test(folder, word, test):
+    assert read(folder, f'testType = "{word}"').options["test"] == test
+
+
+def test_the_least_budget_overrides_the_most(folder):
+    # Two parameters: 3 races of 3 + 1 candidates on 5 + 1 + 2 instances.
+    assert [read(folder, f"minExperiments = {least}").budget for least in (10, 500)] == [96, 500]
+
+
+def test_a_scenario_may_source_another_and_name_values(folder):
+    (folder / "common.txt").write_text(".runs <- 30\n")
+    assert read(folder, 'source("common.txt")\nmaxExperiments = 2 * .runs').budget == 60
+    with pytest.raises(InputError, match="may source itself"):
+        read(folder, 'source("scenario.txt")')
+
+
+@pytest.mark.parametrize("line", ["aclib = 1", 'repairConfiguration = "mend"', 'targetRunnerParallel = "f"'])
+def test_a_key_that_would_change_the_result_is_refused(folder, line):
+    with pytest.raises(InputError, match=r"line 5: \w+ is not supported"):
+        read(folder, line)
+
+
+def test_a_range_finer_than_the_digits_gets_more_or_a_warning(tmp_path, caplog):
+    lines = 'a "" r,log (1e-8, 1e-2)\nb "" r (0.00001, 0.00005)\nc "" r (0.00001, 1)\n'
+    (tmp_path / "p.txt").write_text(lines)
+    a, b, c = read_parameters(tmp_path / "p.txt").variables
+    assert (a.at(1 / 3, {}), b.at(0.5, {}), c.digits) == (1e-6, 3e-5, 4) and "a; it gets 10" in caplog.text
+    (tmp_path / "p.txt").write_text(lines + "[global]\ndigits = 4")
+    assert read_parameters(tmp_path / "p.txt").variables[0].digits == 4 and "raise digits" in caplog.text
+
+
+def test_a_quoted_name_is_one_argument(folder, moaco):
+    lines = "targetCmdline = \"{seed} '{targetRunnerArgs}'\"\n"
+    assert tuned(moaco, folder, LOGGED + "print(1)", "--budget", 2, lines=lines).exit_code == 0
+    assert re.fullmatch(r"--x [\d.]+ --mode=\S+", calls(folder)[0][1]) and len(calls(folder)[0]) == 2
+
+
+def test_irace_s_flags_override_the_scenario(folder, moaco):
+    done = tuned(
+        moaco, folder, LOGGED + "print(1)", "--max-experiments", 6, "--parallel", 1, "--bound-max", 7
+    )
+    assert done.exit_code == 0 and len(calls(folder)) <= 6 and calls(folder)[0][4] == "7"
+    done = tuned(moaco, folder, "print(1)", "--first-test", "soon")
+    assert done.exit_code == 2 and "--first-test: " in done.stderr
+
+
+def test_a_check_tries_the_runner_and_writes_nothing(folder, moaco):
+    done = tuned(moaco, folder, LOGGED + "print(3)", "--check")
+    assert "cost 3 and 3" in done.stdout and len(calls(folder)) == 2 and not (folder / "irace-out").exists()
+    assert tuned(moaco, folder, "print('oops')", "--check").exit_code == 2
+
+
+def test_given_configurations_run_on_the_test_instances(folder, moaco):
+    (folder / "given.txt").write_text('x mode\n0.25 "a;b"\n0.5 "a;b"\n')
+    words = ["--only-test", folder / "given.txt", "--test-instances-dir", folder / "my instances"]
+    lines = tuned(moaco, folder, "print(words[5])", *words).stdout.splitlines()
+    assert lines == ["instance,1,2", *(f"{name},0.25,0.5" for name in ["1t", "2t", "3t", "4t", "5t", "mean"])]
 
 
 def test_the_runner_gets_irace_s_arguments_untouched_by_a_shell(folder, moaco):

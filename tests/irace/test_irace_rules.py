@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import moaco_irace
+from moaco_core import InputError
 from moaco_core.testing import verify_plugin
 from moaco_core.tuning import Space, Variable, tune
 from moaco_irace import Irace, statistics
@@ -15,7 +16,7 @@ from tests.core.tuning.targets import scenario
 
 
 def test_it_conforms():
-    assert verify_plugin(moaco_irace) == ["configurator irace"]
+    assert verify_plugin(moaco_irace) == ["configurator irace", "command irace"]
 
 
 def test_the_worked_plan():
@@ -83,7 +84,32 @@ def test_a_child_gets_valid_values_for_what_was_inactive_in_its_parent(tmp_path)
 def test_caps_as_worked_by_hand():
     capping, times = Capping(Irace(bound_par=10), limit=20), np.array([[1.0, 2, 6], [3, 4, 6]])
     assert [capping.cap(times, spent) for spent in (1, 7)] == [5.01, 3]  # The median of the means is 3.
-    assert [capping.penalised(*run) for run in ((2, 2, 5), (5, 5, 5), (20, 20, 20))] == [2, 20, 200]
+    assert [capping.penalised(*run) for run in ((2, 5), (5, 5), (20, 20))] == [2, 20, 200]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_capping_eliminates_by_cost_not_time(seed):
+    table = {"quick": (100, 0.1), "slow": (5, 5), "best": (1, 1)}
+    space = Space([Variable("x", "categorical", table)])
+    task = scenario(lambda c, *_, cap: table[c["x"]], space, measure="time", cutoff=200)
+    assert tune("irace", task, budget=100, seed=seed).best == {"x": "best"}
+    space = Space([Variable("x", "real", low=0, high=1)])
+    task = scenario(lambda c, *_, cap: (c["x"], min(9 - 8 * c["x"], cap)), space, measure="time", cutoff=10)
+    assert tune("irace", task, budget=300, seed=seed).best["x"] < 0.05
+
+
+def test_a_break_in_the_first_race_leaves_the_best_so_far(tmp_path):
+    seen = []
+
+    def cost(configuration, instance, seed):
+        if len({*(seed for _, seed in seen), seed}) > 2:
+            raise InputError("broken")
+        seen.append((configuration["x"], seed))
+        return configuration["x"]
+
+    with pytest.raises(InputError, match="broken"):
+        tune("irace", scenario(cost), budget=200, seed=1, out=tmp_path)
+    assert f"x = {min(seen)[0]}" in (tmp_path / "best.toml").read_text()
 
 
 @pytest.mark.parametrize("elitist", [True, False])

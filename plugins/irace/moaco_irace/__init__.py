@@ -1,5 +1,7 @@
 """Iterated racing, for moaco's algorithms, Python functions and outside programs."""
 
+from typing import Any
+
 from moaco_core import hookimpl
 from moaco_irace.configurator import Irace
 
@@ -9,3 +11,10 @@ __all__: list[str] = []
 @hookimpl
 def moaco_configurators() -> list[type]:
     return [Irace]
+
+
+@hookimpl
+def moaco_commands() -> list[Any]:
+    from moaco_irace.command import irace
+
+    return [irace]

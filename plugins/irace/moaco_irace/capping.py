@@ -1,4 +1,7 @@
-"""Adaptive capping (Pérez Cáceres et al. 2017). Times are [instance, candidate]."""
+"""Adaptive capping (Pérez Cáceres et al. 2017). Time sets the caps, and cost decides who stays.
+
+Times and costs are [instance, candidate].
+"""
 
 import math
 from collections.abc import Callable
@@ -35,19 +38,16 @@ class Capping:
         scale = 10**options.bound_digits
         return min(max(math.ceil(round(left * scale, 6)), 1) / scale, self.limit)
 
-    def keeps(self, times: Array, elites: Array, survivors: int) -> Array:
-        """Who is on average no slower than the elites, or than the fastest if there are none."""
-        means = times.mean(axis=0)
-        return (
-            means <= self._standard(times[:, elites if elites.any() else means.argsort()[:survivors]]) + 1e-5
-        )
+    def keeps(self, costs: Array, elites: Array, survivors: int) -> Array:
+        """Who costs on average no more than the elites, or than the cheapest if there are none."""
+        means = costs.mean(axis=0)
+        rivals = elites if elites.any() else means.argsort()[:survivors]
+        return means <= self._standard(costs[:, rivals]) + 1e-5
 
-    def penalised(self, cost: float, seconds: float, cap: float) -> float:
-        if max(cost, seconds) < cap or math.isinf(cost):
-            return cost
-        if cap >= self.limit:
+    def penalised(self, cost: float, cap: float) -> float:
+        if self.options.bound_par != 1 and cost >= self.limit:
             return max(cost, self.options.bound_par * self.limit)
-        return self.limit if self.options.bound_as_timeout else cap
+        return self.limit if self.options.bound_as_timeout and cap <= cost < self.limit else cost
 
-    def _standard(self, times: Array) -> float:
-        return float(SUMMARIES[self.options.capping_type](times.mean(axis=0)))
+    def _standard(self, table: Array) -> float:
+        return float(SUMMARIES[self.options.capping_type](table.mean(axis=0)))

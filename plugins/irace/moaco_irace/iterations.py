@@ -67,6 +67,7 @@ class IteratedRace:
         size = max(min(self.options.configurations or size, size), min(2, remaining), 1)
         given = given[: max(remaining // self.plan.first_test, size)]
         others = self.sampler.scattered(size - len(given), given, sobol=self.options.elitist)
+        self.tuner.lead(candidate.configuration for candidate in (given + others)[:1])
         self._race("race 1", budget, given + others, [])
 
     def _later_race(self, iteration: int) -> bool:

@@ -39,9 +39,9 @@ class Options:
         "candidate", "Cap by the mean so far, or by this instance alone.", choices=["candidate", "instance"]
     )
     bound_digits: int = parameter(2, "Caps are rounded up to this many decimals.", low=0, high=15)
-    bound_par: float = parameter(1.0, "A run that reaches the time limit costs this many limits.", low=1)
-    bound_as_timeout: bool = parameter(True, "A run that reaches a lower cap costs the time limit.")
-    capping_after_first_test: bool = parameter(False, "Drop slow candidates only from the first test on.")
+    bound_par: float = parameter(1.0, "A cost that reaches the time limit counts as this many limits.", low=1)
+    bound_as_timeout: bool = parameter(True, "A cost that reaches a lower cap counts as the time limit.")
+    capping_after_first_test: bool = parameter(False, "Drop costly candidates only from the first test on.")
     least_time: float = parameter(0.01, "The shortest time that can be measured.", low=1e-9)
 
     def __attrs_post_init__(self) -> None:

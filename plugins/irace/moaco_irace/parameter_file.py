@@ -8,9 +8,10 @@ from typing import Any
 
 import attrs
 
-from moaco_core import InputError, Text, excerpt, read_text, unknown
+from moaco_core import InputError, Text, excerpt, log, read_text, unknown
 from moaco_core.tuning import Configuration, Space, Variable, as_number, parse_expression, split_arguments
 
+DIGITS = 4
 TYPES = {"c": "categorical", "o": "ordinal", "i": "integer", "r": "real"}
 LINE = re.compile(
     r"""(?P<name>[\w.]++)\s++(?:"(?P<switch>[^"]*+)"|'(?P<other>[^']*+)')\s*+(?P<type>[a-z]++)"""
@@ -24,7 +25,8 @@ def uncommented(text: Text) -> list[tuple[int, str]]:
     return [(number, line.partition("#")[0].strip()) for number, line in text.rows("#")]
 
 
-def read_parameters(path: str | PathLike[str], digits: int = 4) -> Space:
+def read_parameters(path: str | PathLike[str], digits: int | None = None) -> Space:
+    """Reals have `digits` decimals. Where no file says how many, four, or more if a range needs them."""
     text, section = read_text(path), "parameters"
     sections: dict[str, list[tuple[int, str]]] = {section: [], "forbidden": [], "global": []}
     for number, line in uncommented(text):
@@ -41,9 +43,14 @@ def read_parameters(path: str | PathLike[str], digits: int = 4) -> Space:
     variables: dict[str, Variable] = {}
     for number, line in sections["parameters"]:
         try:
-            variable = _variable(line, names, digits)
+            variable = _variable(line, names, digits or DIGITS)
         except InputError as error:
             raise text.error(str(error), number) from None
+        if (needed := _digits_needed(variable)) > variable.digits:
+            fault = f"{variable.digits} decimals skip part of the range of {variable.name}"
+            cure = "raise digits under [global]" if digits else f"it gets {needed}"
+            log.warning("%s", text.error(f"{fault}; {cure}", number))
+            variable = attrs.evolve(variable, digits=digits or needed)
         if variables.setdefault(variable.name, variable) is not variable:
             raise text.error(f"{variable.name} is declared twice; remove one", number)
     if not variables:
@@ -129,6 +136,17 @@ def _variable(line: str, names: set[str], digits: int) -> Variable:
         raise InputError(f"{name} cannot have both a log scale and bounds that depend on others")
     variable = Variable(name, TYPES[letter], (), low, high, bool(found["log"]), digits, **common)
     return attrs.evolve(variable, parents=(*parents, *above, *below))
+
+
+def _digits_needed(variable: Variable) -> int:
+    """Its own, unless rounding collapses its range; then enough for three figures in the finest part."""
+    low, high, step = variable.low, variable.high, 10.0**-variable.digits
+    if variable.type != "real" or callable(low) or callable(high) or low == high:
+        return variable.digits
+    finest = min(low if variable.log else math.inf, high - low)
+    exact = all(round(end, variable.digits) == end for end in (low, high))
+    collapses = not exact and (finest < step or high - low < 10 * step)
+    return 2 - math.floor(math.log10(finest)) if collapses else variable.digits
 
 
 def _items(domain: str) -> list[str]:

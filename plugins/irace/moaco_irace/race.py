@@ -69,16 +69,15 @@ class Race:
 
     def _step(self, row: int) -> None:
         track, earlier, entered = self.track, list(self.rows), self.alive
+        elites = list(itertools.compress(entered, self._protected()))
         self.rows.append(row)
         caps = []
-        if track.capping:
-            elites = [candidate for candidate in entered if candidate in self.protection]
-            if elites := track.run(elites, row):
-                times, spent = (
-                    track.times(elites, self.rows),
-                    track.times(entered, earlier).reshape(-1, len(entered)),
-                )
-                caps = [track.capping.cap(times, seconds) for seconds in spent.sum(axis=0)]
+        if track.capping and elites and (elites := track.run(elites, row)):
+            times, spent = (
+                track.times(elites, self.rows),
+                track.times(entered, earlier).reshape(-1, len(entered)),
+            )
+            caps = [track.capping.cap(times, seconds) for seconds in spent.sum(axis=0)]
         self.alive = track.run(entered, row, caps)
         self.rejected += [candidate for candidate in entered if candidate not in self.alive]
 
@@ -92,8 +91,8 @@ class Race:
             )
         early = options.capping_after_first_test and step < plan.first_test
         if track.capping and len(self.alive) > self.survivors and not step % options.block_size and not early:
-            fast = track.capping.keeps(track.times(self.alive, self.rows), protected, self.survivors)
-            keep = keep & fast if (keep & fast).any() else keep
+            cheap = track.capping.keeps(track.costs(self.alive, self.rows), protected, self.survivors)
+            keep = keep & cheap if (keep & cheap).any() else cheap
         keep |= protected
         if tested and step > plan.first_test and not protected.any():
             self.idle_tests = self.idle_tests + 1 if keep.all() else 0
@@ -103,6 +102,8 @@ class Race:
     def _show(self, title: str) -> None:
         tuner, costs = self.track.tuner, self.track.costs(self.alive, self.rows)
         best = statistics.scores(costs, self.track.test).argmin()
+        if not self.protection:  # Until there are elites, this is what a broken-off tuning leaves.
+            tuner.lead([self.alive[best].configuration])
         log.info(
             "%s, instance %2d: %3d alive; the best is #%d with mean cost %.6g; %d runs",
             title, len(self.rows), len(self.alive), tuner.number(self.alive[best].configuration),

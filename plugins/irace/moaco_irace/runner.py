@@ -77,6 +77,8 @@ class Runner:
     bound: float | None
     timeout: float
     retries: int
+    quoted: frozenset[str]
+    """The names that stood in quotes, each of which makes one argument."""
 
     def arguments(self, configuration: Configuration) -> list[str]:
         active = [
@@ -96,11 +98,14 @@ class Runner:
             "{bound}": [argument(trial.cap or self.bound)] if self.bound else [],
             "{targetRunnerArgs}": self.arguments(trial.configuration),
         }
-        words = []
+        words: list[str] = []
         for word in self.command:
             inside = re.sub(r"\{\w+\}", lambda name: " ".join(parts.get(name[0], [name[0]])), word)
-            words += parts.get(word, [inside])
+            words += [inside] if word in self.quoted else parts.get(word, [inside])
         return Call(words, self.folder, self.wanted, self.timeout, self.retries)
+
+    def instance_name(self, instance: RunnerInstance) -> str:
+        return shlex.join(instance.words)
 
     def describe(self, configuration: Configuration) -> str:
         return f"# {shlex.join(self.arguments(configuration))}\n{as_toml(configuration)}"

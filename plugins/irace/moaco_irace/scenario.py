@@ -1,7 +1,9 @@
 """Gathers the files that a scenario names into a tuning problem."""
 
 import os
+import re
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +11,18 @@ import attrs
 
 from moaco_core import InputError, log, read_text
 from moaco_core.tuning import UNLIMITED, Configuration, Scenario, Space, split_arguments
+from moaco_irace.keys import IGNORED, OPTIONS, REFUSED, TEST_NAMES
 from moaco_irace.options import Options
 from moaco_irace.parameter_file import read_configurations, read_forbidden, read_parameters, uncommented
 from moaco_irace.plan import Plan
 from moaco_irace.runner import COMMAND, EvaluatedRunner, Runner, RunnerInstance
-from moaco_irace.scenario_file import OPTIONS, REPLACED, Settings, read_settings
+from moaco_irace.scenario_file import Settings, read_settings
 
 
-def read_scenario(path: Path) -> Scenario:
-    settings = read_settings(path)
+def read_scenario(path: Path | None, overrides: Mapping[str, str] | None = None) -> Scenario:
+    settings = read_settings(path, overrides)
     values, options = settings.values, _options(settings)
-    for key, instead in REPLACED.items():
-        if values.get(key) not in (None, 0, "0") and (key, values[key]) != ("testNbElites", 1):
-            log.warning("%s", settings.error(key, f"{key} is ignored; {instead}"))
+    _name_unused(settings)
     bound = values.get("boundMax") or None
     capping = options.get("capping", bool(options.get("max_time") and bound))
     if capping and not (bound and options.get("elitist", True)):
@@ -33,16 +34,29 @@ def read_scenario(path: Path) -> Scenario:
     return Scenario(
         space, runner, instances, _starts(settings, space), tests, "time" if capping else "value", bound,
         inputs, str(zlib.crc32(repr(tests).encode())), _budget(settings, space, options),
-        values.get("seed"), {"bound_digits": 0} | options, max(int(values.get("parallel", 1)), 1),
+        _seed(settings), {"bound_digits": 0} | options, max(int(values.get("parallel", 1)), 1),
         runner.folder / "irace-out",
     )  # fmt: skip
+
+
+def _name_unused(settings: Settings) -> None:
+    """A key that is switched off asks for nothing, so nothing is said of it."""
+    for key, value in settings.values.items():
+        if value in (0, "0") or (key, value) == ("testNbElites", 1):
+            continue
+        if key in REFUSED:
+            raise settings.error(key, f"{key} is not supported; {REFUSED[key]}")
+        if key in IGNORED:
+            log.warning("%s", settings.error(key, f"{key} is ignored; {IGNORED[key]}"))
 
 
 def _options(settings: Settings) -> dict[str, Any]:
     options = {}
     for key in settings.values.keys() & OPTIONS.keys():
         declared = attrs.fields_dict(Options)[OPTIONS[key]].metadata["moaco"]
-        value = "F-test" if settings.values[key] == "friedman" else settings.values[key]
+        value = settings.values[key]
+        if key == "testType":
+            value = TEST_NAMES.get(str(value).lower(), str(value).lower())
         try:
             options[OPTIONS[key]] = attrs.evolve(declared, type=type(declared.default)).convert(value, key)
         except InputError as error:
@@ -56,10 +70,16 @@ def _budget(settings: Settings, space: Space, options: dict[str, Any]) -> int | 
     runs, seconds = settings.values.get("maxExperiments"), options.get("max_time")
     if runs and seconds:
         raise settings.error("maxTime", "give maxExperiments or maxTime, not both")
-    if not runs and not seconds and (least := settings.values.get("minExperiments")):
+    if not seconds and (least := settings.values.get("minExperiments")):
         dimensions = max(sum(not variable.fixed for variable in space.variables), 1)
-        return max(least, Plan.fitting(Options(**options), dimensions, UNLIMITED).least_budget())
+        return max(int(least), Plan.fitting(Options(**options), dimensions, UNLIMITED).least_budget())
     return UNLIMITED if seconds else runs or None
+
+
+def _seed(settings: Settings) -> int | None:
+    if isinstance(seed := settings.values.get("seed"), float):
+        raise settings.error("seed", "seed must be a whole number")
+    return seed
 
 
 def _existing(settings: Settings, key: str, default: str = "") -> Path:
@@ -71,9 +91,8 @@ def _existing(settings: Settings, key: str, default: str = "") -> Path:
 
 
 def _space(settings: Settings) -> Space:
-    digits = settings.text.integer(
-        str(settings.values.get("digits", 4)), settings.lines.get("digits", 0), "digits", 1, 15
-    )
+    if (digits := settings.values.get("digits")) not in (None, *range(1, 16)):
+        raise settings.error("digits", "digits must be a whole number from 1 to 15")
     space = read_parameters(_existing(settings, "parameterFile", "parameters.txt"), digits)
     if "forbiddenFile" not in settings.values:
         return space
@@ -105,6 +124,7 @@ def _runner(settings: Settings, space: Space, bound: float | None, timed: bool) 
         {variable.name: variable.switch for variable in space.variables}, _existing(settings, "execDir"),
         ("cost",) * (not evaluated) + ("time",) * timed, bound,
         values.get("targetRunnerTimeout", 0), int(values.get("targetRunnerRetries", 0)),
+        frozenset(name for _, name in re.findall(r"""(["'])(\{\w+\})\1""", line)),
     )  # fmt: skip
     return EvaluatedRunner(*fields, _existing(settings, "targetEvaluator")) if evaluated else Runner(*fields)
 

@@ -1,6 +1,8 @@
-"""The assignments in a scenario.txt. R would run the file; this only reads it."""
+"""The assignments in a scenario.txt, and the flags that override them. No R is run."""
 
+import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,90 +10,92 @@ import attrs
 
 from moaco_core import InputError, Text, excerpt, read_text, unknown
 from moaco_core.tuning import as_number, parse_expression
+from moaco_irace.keys import KEYS, NUMBERS, TEXTS, flags
 
-OPTIONS = {
-    "elitist": "elitist", "testType": "test", "confidence": "confidence", "firstTest": "first_test",
-    "eachTest": "each_test", "blockSize": "block_size", "mu": "mu", "nbIterations": "iterations",
-    "minNbSurvival": "survivors", "nbConfigurations": "configurations",
-    "nbExperimentsPerIteration": "race_budget",
-    "elitistNewInstances": "new_instances", "elitistLimit": "elitist_limit", "softRestart": "soft_restart",
-    "softRestartThreshold": "soft_restart_threshold", "postselection": "post_selection",
-    "deterministic": "deterministic", "sampleInstances": "shuffle", "maxTime": "max_time",
-    "budgetEstimation": "estimation", "capping": "capping", "cappingType": "capping_type",
-    "boundType": "bound_type", "boundDigits": "bound_digits", "boundPar": "bound_par",
-    "boundAsTimeout": "bound_as_timeout", "cappingAfterFirstTest": "capping_after_first_test",
-    "minMeasurableTime": "least_time",
-}  # fmt: skip
-TEXTS = (
-    "parameterFile", "execDir", "configurationsFile", "forbiddenFile", "trainInstancesDir",
-    "trainInstancesFile", "testInstancesDir", "testInstancesFile", "targetRunner", "targetRunnerLauncher",
-    "targetRunnerLauncherArgs", "targetCmdline", "targetEvaluator",
-)  # fmt: skip
-NUMBERS = (
-    "maxExperiments", "minExperiments", "targetRunnerRetries", "targetRunnerTimeout", "boundMax", "seed",
-    "parallel", "digits",
-)  # fmt: skip
-HARMLESS = ("logFile", "debugLevel", "quiet", "loadBalancing", "scenarioFile")
-REPLACED = {
-    "recoveryFile": "--resume continues a tuning",
-    "mpi": "--executor spreads runs over machines",
-    "batchmode": "--executor spreads runs over machines",
-    "testNbElites": "only the best is tested",
-    "testIterationElites": "only the best is tested",
-}
-KEYS = {key.lower(): key for key in (*OPTIONS, *TEXTS, *NUMBERS, *HARMLESS, *REPLACED)}
-ASSIGNMENT = re.compile(
-    r"""([\w.]++)\s*+(?:=|<-)\s*+("(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|[^#"';]*+)\s*+;?\s*+(?:#.*)?"""
-)
+SPELLINGS = {key.lower(): key for key in KEYS}
+QUOTED = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
+END = r"\s*+;?\s*+(?:#.*)?"
+ASSIGNMENT = re.compile(rf"""([\w.]++)\s*+(?:=|<-)\s*+({QUOTED}|[^#"';]*+){END}""")
+SOURCE = re.compile(rf"source\(\s*+({QUOTED})\s*+\){END}")
 WORDS = {"true": 1, "t": 1, "false": 0, "f": 0, "na": None, "null": None}
+MAX_FILES = 20
 
 
-@attrs.frozen
+@attrs.define
 class Settings:
-    text: Text
-    values: dict[str, Any]
-    lines: dict[str, int]
+    file: Path | None
+    values: dict[str, Any] = attrs.field(factory=dict)
+    places: dict[str, tuple[Path, int] | None] = attrs.field(factory=dict)
+    """The file and line of each key; None for a flag."""
+    files: int = 0
 
     def error(self, key: str, message: str) -> InputError:
-        return self.text.error(message, self.lines.get(key))
+        if key not in self.places:
+            return InputError(message, self.file)
+        place = self.places[key]
+        return InputError(message, *place) if place else InputError(f"{flags(key)[0]}: {message}")
 
     def path(self, key: str, default: str = "") -> Path:
-        """Relative to the scenario's folder."""
+        """Relative to the scenario's folder, or for a flag to the current one."""
         written = self.values.get(key, default).replace("\\", "/")
-        return self.text.path.absolute().parent / (
-            Path.home() / written[2:] if written[:2] == "~/" else written
-        )
+        flagged = key in self.places and self.places[key] is None
+        folder = self.file.absolute().parent if self.file and not flagged else Path.cwd()
+        return folder / (Path.home() / written[2:] if written[:2] == "~/" else written)
 
-
-def read_settings(path: Path) -> Settings:
-    settings = Settings(text := read_text(path), {}, {})
-    for number, line in text.rows("#"):
-        if not (found := ASSIGNMENT.fullmatch(line)):
-            raise text.error(
-                f'cannot read {excerpt(line)}; R code is not run, so write key = "value"', number
-            )
-        if found[1].startswith("."):
-            continue
-        if not (key := KEYS.get(found[1].lower())):
-            raise text.error(unknown("key", found[1], KEYS.values()), number)
-        try:
-            value = _value(found[2].strip())
-        except InputError:
-            cure = "R code is not run, so give a number, or text in quotes"
-            raise text.error(f"{key} is {excerpt(found[2].strip())}; {cure}", number) from None
-        settings.lines[key] = number
-        settings.values.pop(key, None)
+    def set(self, key: str, value: Any, place: tuple[Path, int] | None) -> None:
+        self.places[key] = place
+        self.values.pop(key, None)
         if value is None or value == "":
-            continue
+            return
         if key in TEXTS and not isinstance(value, str):
-            raise text.error(f"{key} is {value}; give text in quotes", number)
+            raise self.error(key, f"{key} is {value}; give text in quotes")
         if key in NUMBERS and ((value := as_number(value)) is None or value < 0):
-            raise text.error(f"{key} must be a number, 0 or more", number)
-        settings.values[key] = int(value) if isinstance(value, float) and value.is_integer() else value
+            raise self.error(key, f"{key} must be a number, 0 or more")
+        self.values[key] = int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def read_settings(path: Path | None, overrides: Mapping[str, str] | None = None) -> Settings:
+    settings = Settings(path)
+    if path:
+        _read(read_text(path), settings)
+    for key, word in (overrides or {}).items():
+        plain = WORDS.get(word.lower(), word) if (number := as_number(word)) is None else number
+        settings.set(key, word if key in TEXTS else plain, None)
     return settings
 
 
-def _value(word: str) -> Any:
+def _read(text: Text, settings: Settings) -> None:
+    settings.files += 1
+    for number, line in text.rows("#"):
+        if sourced := SOURCE.fullmatch(line):
+            if not os.path.isfile(other := text.path.parent / _value(sourced[1], {})):
+                raise text.error(f"there is no file {other}; name it relative to this one", number)
+            if settings.files >= MAX_FILES:
+                raise text.error(f"over {MAX_FILES} files are sourced; no file may source itself", number)
+            _read(read_text(other), settings)
+        elif found := ASSIGNMENT.fullmatch(line):
+            _assign(text, number, found[1], found[2].strip(), settings)
+        else:
+            raise text.error(
+                f'cannot read {excerpt(line)}; R code is not run, so write key = "value"', number
+            )
+
+
+def _assign(text: Text, line: int, name: str, word: str, settings: Settings) -> None:
+    """A name that starts with a dot is the user's own, and only matters if a key uses it."""
+    if not (key := name if name.startswith(".") else SPELLINGS.get(name.lower())):
+        raise text.error(unknown("key", name, KEYS), line)
+    try:
+        value = _value(word, settings.values)
+    except InputError:
+        if not key.startswith("."):
+            cure = "R code is not run, so give a number, or text in quotes"
+            raise text.error(f"{key} is {excerpt(word)}; {cure}", line) from None
+        value = None
+    settings.set(key, value, (text.path, line))
+
+
+def _value(word: str, known: dict[str, Any]) -> Any:
     if word[:1] in ("'", '"'):
         return re.sub(r"""\\([\\"'])""", r"\1", word[1:-1])
-    return WORDS[word.lower()] if word.lower() in WORDS else parse_expression(word, ())[0]({})
+    return WORDS[word.lower()] if word.lower() in WORDS else parse_expression(word, known)[0](known)

@@ -50,11 +50,7 @@ class Track:
         def cost(candidate: Candidate, row: int) -> float:
             outcome, cap = candidate.results[row]
             plain = self.tuner.cost(self.pairs[row][0], outcome)
-            return (
-                Capping(self.options, self.limit).penalised(plain, outcome.seconds, cap)
-                if self.limit and cap
-                else plain
-            )
+            return Capping(self.options, self.limit).penalised(plain, cap) if self.limit and cap else plain
 
         return np.array([[cost(candidate, row) for candidate in candidates] for row in rows])
 
