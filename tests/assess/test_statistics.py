@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -25,7 +23,9 @@ def test_two_sample_tests_by_hand():
     # Of the 20 ways to deal six ranks, two are this lopsided; and four of 32 sign patterns.
     assert significance.rank_sum(np.array([1, 2, 3]), np.array([4, 5, np.inf]))[:2] == approx((0.1, 1))
     assert significance.signed_rank(np.array([-1, 2, 3, 4, 5]))[:2] == approx((4 / 32, 0.8))
-    assert significance.sign_test(9, 1) == approx(22 / 1024)
+    # With all sizes tied it is the sign test: 1 + 10 patterns at each end of 1024.
+    assert significance.signed_rank(np.array([1] * 9 + [-1])).p == approx(22 / 1024)
+    assert significance.fisher(3, 3, 0, 3) == approx(0.1)
     assert significance.holm([0.01, 0.04, 0.03]) == approx([0.03, 0.06, 0.06])
 
 
@@ -35,15 +35,31 @@ def test_holm_against_statsmodels():
 
 
 def test_omnibus_tests_by_hand():
-    # With two degrees of freedom the tail of chi squared is exp(-x / 2).
-    assert significance.kruskal_wallis(np.arange(9).reshape(3, 3))[:2] == approx((math.exp(-3.6), 7.2 / 8))
-    assert significance.friedman(np.array([[1, 2, 3]] * 4))[:2] == approx((math.exp(-4), 1))
+    # Six of the 1680 ways to deal nine ranks are this lopsided; and three blocks repeat the first 1 in 6^3.
+    assert significance.kruskal_wallis(np.arange(9).reshape(3, 3))[:2] == approx((6 / 1680, 0.9), abs=0.002)
+    assert significance.friedman(np.array([[1, 2, 3]] * 4))[:2] == approx((1 / 216, 1), abs=0.002)
+    assert significance.kruskal_wallis(np.arange(6).reshape(2, 3)).p == approx(0.1, abs=0.01)
+    assert significance.friedman(np.array([[1, 1, 3]] * 3)).p == approx(1 / 9, abs=0.01)
 
 
-def test_taillard_by_hand():
-    assert significance.taillard(3, 3, 0, 3) == approx(1 / 64)  # p^3 (1 - p)^3 peaks at a half.
-    assert significance.taillard(2, 2, 0, 4) == approx((1 / 3) ** 2 * (2 / 3) ** 4)
-    assert significance.taillard(1, 4, 2, 4) == 1
+def test_the_signed_rank_test_against_scipy():
+    gains = np.random.default_rng(1).normal(0.5, 1, 20)
+    assert significance.signed_rank(gains).p == approx(stats.wilcoxon(gains, method="exact").pvalue)
+
+
+def test_many_small_wins_against_fewer_large_ones_name_no_winner():
+    assert significance.signed_rank(np.array([1] * 51 + [-9] * 49)).p == 1
+
+
+def test_anova_over_instances_by_hand():
+    # The gaps between the levels are 1 to 6: F is the paired t squared, and 2 of 64 patterns are as extreme.
+    gaps = np.arange(1.0, 7)
+    response = np.column_stack([10 * gaps, 11 * gaps]).ravel()
+    anova = Anova(response, {"k": np.tile(["x", "y"], 6)}, np.repeat(range(6), 2))
+    assert (anova.terms["k"]["F"], anova.terms["k"]["p"]) == approx((3.5**2 / (3.5 / 6), 2 / 64))
+    (row,) = anova.tables()[2].rows  # The next most extreme pattern sums to 21 - 2.
+    assert (row["difference"], row["high"]) == approx((-3.5, -3.5 + 19 / 6))
+    assert anova.sentences() == ["Analysis of variance finds an effect of k."]
 
 
 def test_anova_by_hand():
@@ -106,10 +122,10 @@ def test_instances_weigh_the_same_whatever_their_scale():
 
     cases = [*(case(scale, "a", "b") for scale in range(1, 8)), case(10**9, "b", "a")]
     yardstick = Yardstick().fitted(cases, None)
-    ranking = Ranking([Scores(each, yardstick) for each in cases], ["b", "a"], "value", 0.05)
+    ranking = Ranking([Scores(each, yardstick) for each in cases], ["b", "a"], "value", 0.1)
     tables = {table.name: table.rows for table in evidence(ranking)}
     assert (ranking.win_rates["a"], ranking.beaten_by("a")) == (7 / 8, ["b"])
     (row,) = tables["instances-won"]
     assert (row["won"], row["lost"], row["sign_p"]) == (7, 1, approx(18 / 256))
-    assert row["taillard_p"] == approx(2 * (9 / 256) ** 2)
+    assert row["taillard_p"] == approx(18 / 256)
     assert tables["targets"][0]["first_rate"] == 7 / 8

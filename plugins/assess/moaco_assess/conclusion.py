@@ -1,10 +1,8 @@
 """What the tests allow one to say, in plain words."""
 
-import math
-
 from moaco_assess.ranking import MAX_TESTED, Ranking
 from moaco_assess.regions import regions
-from moaco_assess.significance import runs_needed
+from moaco_assess.significance import instances_needed, runs_needed
 from moaco_assess.words import count, listed
 from moaco_assess.yardstick import TITLES
 
@@ -28,15 +26,9 @@ def _verdict(ranking: Ranking) -> list[str]:
     rest = [name for name in ranking.order[1:MAX_TESTED] if name not in beaten]
     tied = len(set(ranking.win_rates.values())) == 1
     lead = f"A run of {leader} beats a rival's run {rate:.0%} of the time."
-    tests = math.comb(len(ranking.order), 2)
-    if all(duel.outcome.least * tests > ranking.alpha for duel in ranking.overall):
-        needed = runs_needed(tests, len(ranking.scores), ranking.alpha)
-        return [
-            f"Too few runs for a conclusion: it takes at least {needed} of each algorithm on each instance.",
-            f"So far they tie by {title}."
-            if tied
-            else f"So far {leader} leads by {title}, perhaps by chance.",
-        ]
+    if all(duel.outcome.least * ranking.tests > ranking.alpha for duel in ranking.overall):
+        standing = f"they tie by {title}" if tied else f"{leader} leads by {title}, perhaps by chance"
+        return [_too_few(ranking), *(_sweeps(ranking) or [f"So far {standing}."])]
     if not rest:
         return [f"{leader} is the best by {title}: significantly better than {listed(beaten)}.", lead]
     if beaten:
@@ -47,13 +39,36 @@ def _verdict(ranking: Ranking) -> list[str]:
     return [f"No clear winner by {title}: {leader} leads, but not significantly.", lead]
 
 
+def _too_few(ranking: Ranking) -> str:
+    if len(ranking.scores) == 1:
+        needed = runs_needed(ranking.tests, ranking.alpha)
+        return (
+            f"Too few runs for a conclusion: it takes at least {needed} of each algorithm on each instance."
+        )
+    needed = instances_needed(ranking.tests, ranking.alpha)
+    return f"Too few instances for a conclusion across instances: it takes at least {needed}."
+
+
+def _sweeps(ranking: Ranking) -> list[str]:
+    """What few instances can still show: a significant win on each of them."""
+    leader, instances = ranking.order[0], len(ranking.scores)
+    swept = [
+        rival
+        for rival in ranking.order[1:MAX_TESTED]
+        if sum(duel.winner == leader for duel in ranking.duels_of(leader, rival)) == instances
+    ]
+    said = f"On each of these {instances}, {leader} wins its test by {TITLES[ranking.indicator]} against"
+    return [f"{said} {listed(swept)}."] if swept else []
+
+
 def _exceptions(ranking: Ranking) -> list[str]:
-    leader = ranking.order[0]
+    """Among many instances some test errs, so these are corrected for the instances too."""
+    leader, alpha = ranking.order[0], ranking.alpha / len(ranking.scores)
     losses = [
         f"{duel.winner} on {scores.case.name}"
         for scores, duels in zip(ranking.scores, ranking.by_instance, strict=True)
         for duel in duels
-        if duel.first == leader and duel.winner == duel.second
+        if duel.first == leader and duel.winner == duel.second and duel.corrected <= alpha
     ]
     return [f"It loses significantly to {listed(losses)}."] if losses else []
 
@@ -62,7 +77,7 @@ def _places(ranking: Ranking) -> list[str]:
     if len(ranking.scores) > 1:
         return []
     leaders = ranking.order[:2]
-    found = regions(ranking.scores[0], leaders[0], leaders[1], ranking.alpha)
+    found = regions(ranking.scores[0], leaders[0], leaders[1], ranking.alpha / ranking.tests)
     parts = []
     for name, rival in (leaders, leaders[::-1]):
         if places := [region.place for region in found if region.winner == name]:
@@ -73,8 +88,12 @@ def _places(ranking: Ranking) -> list[str]:
 
 def _method(ranking: Ranking) -> str:
     instances, runs = len(ranking.scores), sum(len(scores.costs) for scores in ranking.scores)
-    test = "rank-sum" if instances == 1 else "signed-rank"
+    test, scope = (
+        ("rank-sum", "says nothing of other instances")
+        if instances == 1
+        else ("signed-rank", "counts each instance once")
+    )
     return (
         f"This rests on {count(runs, 'run')} on {count(instances, 'instance')} (Wilcoxon's {test} test, "
-        f"Holm's correction, level {ranking.alpha:g}), and says nothing of other instances."
+        f"Holm's correction, level {ranking.alpha:g}), and {scope}."
     )

@@ -8,8 +8,10 @@ import numpy as np
 
 from moaco_assess.ranking import Duel, Ranking
 from moaco_assess.regions import regions
-from moaco_assess.significance import friedman, holm, kruskal_wallis, sign_test, taillard
+from moaco_assess.significance import fisher, friedman, holm, kruskal_wallis, signed_rank
+from moaco_assess.study import Case
 from moaco_assess.table import Table
+from moaco_core.experiments import sign_test
 
 Row = dict[str, Any]
 
@@ -22,9 +24,9 @@ def evidence(ranking: Ranking) -> list[Table]:
         for duel in duels
     ]
     rank_sum = "Wilcoxon's rank-sum test. The effect is Vargha and Delaney's A: how often the first wins."
-    signed_rank = "Wilcoxon's signed-rank test on paired runs. The effect is the share that the first wins."
+    paired = "Wilcoxon's signed-rank test on the instances. The effect is the share that the first wins."
     return [
-        Table("pairs", "Pairs", signed_rank if several else rank_sum, list(map(_duel, ranking.overall))),
+        Table("pairs", "Pairs", paired if several else rank_sum, list(map(_duel, ranking.overall))),
         Table(
             "omnibus", "Do the algorithms differ at all?",
             "Kruskal-Wallis on each instance, with epsilon squared as the effect; Friedman with instances "
@@ -37,19 +39,20 @@ def evidence(ranking: Ranking) -> list[Table]:
         ),
         Table(
             "instances-won", "Instances won",
-            "Each instance counts once, so these tests speak of other instances like these. The sign test is "
-            "on instances where an algorithm's runs rank higher; Taillard's test of proportions is on those "
-            "that it wins significantly.",
+            "Each instance counts once, so these tests speak of other instances like these. sign_p is the "
+            "sign test on instances where an algorithm's runs rank higher. taillard_p compares the shares "
+            "that each wins significantly, by McNemar's exact test, as both are of the same instances.",
             _corrected(list(_instances_won(ranking)), "sign_p", "taillard_p") if several else [],
         ),
         Table(
-            "targets", "Runs that reached the target", "Taillard's test of proportions, two-sided.",
+            "targets", "Runs that reached the target",
+            "Wilcoxon's signed-rank test on each instance's rates." if several else "Fisher's exact test.",
             _corrected(list(_targets(ranking)), "p"),
         ),
         Table(
             "regions", "Where along the front",
             "Rank-sum tests of how far the runs reach in five places, for the leader against each rival. "
-            "The correction is over the five.",
+            "The correction is over the five, and over every pair that could have led.",
             list(_regions(ranking)),
         ),
     ]  # fmt: skip
@@ -84,45 +87,53 @@ def _omnibus(ranking: Ranking) -> list[Row]:
     return rows
 
 
-def _two_sided(wins: int, trials: int, other_wins: int, other_trials: int) -> float:
-    ours, theirs = (wins, trials), (other_wins, other_trials)
-    return min(2 * min(taillard(*ours, *theirs), taillard(*theirs, *ours)), 1.0)
-
-
 def _instances_won(ranking: Ranking) -> Iterator[Row]:
     for pair in ranking.pairs:
-        duels = [duel for duels in ranking.by_instance for duel in duels if duel[:2] == pair]
+        duels = ranking.duels_of(*pair)
         ahead, behind = (sum(side * (duel.outcome.effect - 0.5) > 0 for duel in duels) for side in (1, -1))
         won, lost = (sum(duel.winner == name for duel in duels) for name in pair)
         if duels:
             yield {
                 "first": pair[0], "second": pair[1], "instances": len(duels),
                 "ahead": ahead, "behind": behind, "sign_p": sign_test(ahead, behind),
-                "won": won, "lost": lost, "taillard_p": _two_sided(won, len(duels), lost, len(duels)),
+                "won": won, "lost": lost, "taillard_p": sign_test(won, lost),
             }  # fmt: skip
 
 
 def _targets(ranking: Ranking) -> Iterator[Row]:
-    reached: dict[str, list[bool]] = {name: [] for name in ranking.order}
-    for case in (scores.case for scores in ranking.scores):
-        for sample in case.samples:
-            if (target := sample.record.get("budget", {}).get("target")) is not None:
-                hits = (sample.points * case.signs <= np.array(target) * case.signs).all(axis=1)
-                reached[sample.algorithm].append(bool(hits.any()))
+    reached = [_reached(scores.case) for scores in ranking.scores]
     for first, second in ranking.pairs:
-        if (ours := reached[first]) and (theirs := reached[second]):
+        if shared := [(hits[first], hits[second]) for hits in reached if first in hits and second in hits]:
+            (ours, theirs), rates = shared[0], np.array([[np.mean(a), np.mean(b)] for a, b in shared])
+            if len(reached) == 1:
+                p = fisher(sum(ours), len(ours), sum(theirs), len(theirs))
+            else:
+                p = signed_rank((rates[:, 0] - rates[:, 1]).round(12)).p
+            first_rate, second_rate = rates.mean(axis=0).tolist()
             yield {
-                "first": first, "second": second,
-                "first_rate": sum(ours) / len(ours), "second_rate": sum(theirs) / len(theirs),
-                "p": _two_sided(sum(ours), len(ours), sum(theirs), len(theirs)),
-            }  # fmt: skip
+                "first": first,
+                "second": second,
+                "first_rate": first_rate,
+                "second_rate": second_rate,
+                "p": p,
+            }
+
+
+def _reached(case: Case) -> dict[str, list[bool]]:
+    """Whether each run that had a target met it, by algorithm."""
+    reached: dict[str, list[bool]] = {}
+    for sample in case.samples:
+        if (target := sample.record.get("budget", {}).get("target")) is not None:
+            hits = (sample.points * case.signs <= np.array(target) * case.signs).all(axis=1)
+            reached.setdefault(sample.algorithm, []).append(bool(hits.any()))
+    return reached
 
 
 def _regions(ranking: Ranking) -> Iterator[Row]:
     for scores in ranking.scores:
         for first, second in (pair for pair in ranking.pairs if pair[0] == ranking.order[0]):
-            for place, effect, p, winner in regions(scores, first, second, ranking.alpha):
+            for place, effect, p, winner in regions(scores, first, second, ranking.alpha / ranking.tests):
                 yield {
                     "instance": scores.case.name, "first": first, "second": second,
-                    "place": place, "effect": effect, "p_holm": p, "winner": winner,
+                    "place": place, "effect": effect, "p_holm": min(p * ranking.tests, 1), "winner": winner,
                 }  # fmt: skip

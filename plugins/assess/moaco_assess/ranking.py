@@ -40,6 +40,8 @@ class Ranking:
         self.win_rates = {name: self._win_rate(name) for name in self.algorithms}
         self.order = sorted(self.algorithms, key=lambda name: -self.win_rates[name])
         self.pairs = list(itertools.combinations(self.order[:MAX_TESTED], 2))
+        self.tests = math.comb(len(self.algorithms), 2)
+        """The pairs that a correction must count, even for one pair, if the results picked it."""
 
     @functools.cached_property
     def by_instance(self) -> list[list[Duel]]:
@@ -53,15 +55,20 @@ class Ranking:
 
     @functools.cached_property
     def overall(self) -> list[Duel]:
-        """Over several instances, the k-th runs of two algorithms on an instance form a pair."""
+        """Each of several instances counts once, for runs on one instance share its bias."""
         if len(self.scores) == 1:
             return self.by_instance[0]
         outcomes = {}
         for a, b in self.pairs:
-            if shared := [ranks for ranks in self.ranks if a in ranks and b in ranks]:
-                gains = [y - x for ranks in shared for x, y in zip(ranks[a], ranks[b], strict=False)]
+            if gains := [
+                ranks[b].mean() - ranks[a].mean() for ranks in self.ranks if a in ranks and b in ranks
+            ]:
                 outcomes[a, b] = signed_rank(np.round(gains, 12))
-        return self._decide(outcomes, math.comb(len(self.algorithms), 2))
+        return self._decide(outcomes, self.tests)
+
+    def duels_of(self, first: str, second: str) -> list[Duel]:
+        """The pair's test on each instance that both ran on."""
+        return [duel for duels in self.by_instance for duel in duels if duel[:2] == (first, second)]
 
     def beaten_by(self, name: str) -> list[str]:
         """The algorithms that this one is significantly better than."""

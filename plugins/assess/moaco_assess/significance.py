@@ -1,13 +1,20 @@
 """Two-sided tests and their effect sizes. Samples are losses: less is better, and infinity is allowed."""
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import stats
 
 from moaco_core import Array
+from moaco_core.experiments import sign_test
+
+SHUFFLES = 9999
+MAX_SHUFFLED = 150
+"""Up to this many ranks, a p comes from shuffling them; beyond, its approximation is good."""
 
 
 class Outcome(NamedTuple):
@@ -33,13 +40,17 @@ def signed_rank(gains: Array) -> Outcome:
     least, untied = min(2 * 0.5 ** len(gains), 1), gains[gains != 0]
     if not len(untied):
         return Outcome(1.0, 0.5, least)
-    # On few pairs with ties scipy would enumerate, slowly; its exact table then errs on the safe side.
-    p = stats.wilcoxon(untied, method="exact" if len(untied) <= 25 else "asymptotic").pvalue
-    return Outcome(float(p), float(np.sign(gains).mean() + 1) / 2, least)
-
-
-def sign_test(wins: int, losses: int) -> float:
-    return float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+    ranks, lead = (2 * stats.rankdata(abs(untied))).astype(int), float(np.sign(gains).mean())
+    won, lost = ranks[untied > 0].sum(), ranks[untied < 0].sum()
+    if (won - lost) * lead <= 0:  # One wins more often and the other by more, so neither is the better.
+        return Outcome(1.0, (lead + 1) / 2, least)
+    if len(ranks) > MAX_SHUFFLED:
+        return Outcome(float(stats.wilcoxon(untied, method="asymptotic").pvalue), (lead + 1) / 2, least)
+    chances = np.zeros(won + lost + 1)  # Of each sum of doubled ranks. scipy's table allows no ties.
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, rank)) / 2
+    return Outcome(min(2 * float(chances[: min(won, lost) + 1].sum()), 1), (lead + 1) / 2, least)
 
 
 def kruskal_wallis(samples: Sequence[Array]) -> Outcome:
@@ -47,8 +58,12 @@ def kruskal_wallis(samples: Sequence[Array]) -> Outcome:
     ranks = stats.rankdata(np.concatenate(samples))
     if np.ptp(ranks) == 0:
         return Outcome(1.0, 0.0)
-    test = stats.kruskal(*np.split(ranks, np.cumsum([len(sample) for sample in samples])[:-1]))
-    return Outcome(float(test.pvalue), float(test.statistic) / (len(ranks) - 1))
+    sizes = tuple(map(len, samples))
+    test = stats.kruskal(*np.split(ranks, np.cumsum(sizes)[:-1]))
+    p = float(test.pvalue)
+    if len(ranks) <= MAX_SHUFFLED:
+        p = _tail(_dealt_spreads(tuple(np.sort(ranks)), sizes), _spread(ranks, sizes), p)
+    return Outcome(p, float(test.statistic) / (len(ranks) - 1))
 
 
 def friedman(blocks: Array) -> Outcome:
@@ -60,22 +75,16 @@ def friedman(blocks: Array) -> Outcome:
         wins, losses = int((ranks[:, 0] == 1).sum()), int((ranks[:, 0] == 2).sum())
         return Outcome(sign_test(wins, losses), (wins - losses) ** 2 / (wins + losses) / len(ranks))
     test = stats.friedmanchisquare(*ranks.T)
-    return Outcome(float(test.pvalue), float(test.statistic) / len(ranks) / (ranks.shape[1] - 1))
+    p = float(test.pvalue)
+    if ranks.size <= MAX_SHUFFLED:
+        shuffled = np.random.default_rng(0).permuted(np.tile(ranks, (SHUFFLES, 1, 1)), axis=2)
+        p = _tail(np.square(shuffled.sum(axis=1)).sum(axis=1), np.square(ranks.sum(axis=0)).sum(), p)
+    return Outcome(p, float(test.statistic) / len(ranks) / (ranks.shape[1] - 1))
 
 
-def taillard(wins: int, trials: int, other_wins: int, other_trials: int) -> float:
-    """The one-sided test that the first rate is the higher (Taillard, Waelti and Zuber 2008).
-
-    It is the greatest chance, over every common rate, of so many wins and so few other wins.
-    """
-    if wins * other_trials <= other_wins * trials:
-        return 1.0
-
-    def surprise(rate: float) -> float:  # Convex, so the search finds the one minimum.
-        return -stats.binom.logsf(wins - 1, trials, rate) - stats.binom.logcdf(other_wins, other_trials, rate)
-
-    best = optimize.minimize_scalar(surprise, bounds=(0, 1), method="bounded", options={"xatol": 1e-7})
-    return math.exp(-best.fun)
+def fisher(wins: int, trials: int, other_wins: int, other_trials: int) -> float:
+    """Fisher's exact test of two rates, from independent trials."""
+    return float(stats.fisher_exact([[wins, trials - wins], [other_wins, other_trials - other_wins]]).pvalue)
 
 
 def holm(ps: Sequence[float]) -> list[float]:
@@ -86,9 +95,26 @@ def holm(ps: Sequence[float]) -> list[float]:
     return corrected.clip(max=1).tolist()
 
 
-def runs_needed(tests: int, instances: int, alpha: float) -> int:
-    """The fewest runs with which a clean sweep would survive the correction."""
-    runs = 1
-    while tests * 2 > alpha * (math.comb(2 * runs, runs) if instances == 1 else 2 ** (runs * instances)):
-        runs += 1
-    return runs
+def runs_needed(tests: int, alpha: float) -> int:
+    """The fewest runs on one instance with which a clean sweep would survive the correction."""
+    return next(runs for runs in itertools.count(1) if 2 * tests <= alpha * math.comb(2 * runs, runs))
+
+
+def instances_needed(tests: int, alpha: float) -> int:
+    return math.ceil(math.log2(2 * tests / alpha))
+
+
+def _spread(ranks: Array, sizes: tuple[int, ...]) -> Array:
+    """What Kruskal and Wallis's statistic grows with, along the last axis."""
+    return (np.add.reduceat(ranks, np.cumsum([0, *sizes[:-1]]), axis=-1) ** 2 / sizes).sum(axis=-1)
+
+
+@functools.lru_cache(64)
+def _dealt_spreads(ranks: tuple[float, ...], sizes: tuple[int, ...]) -> Array:
+    return _spread(np.random.default_rng(0).permuted(np.tile(ranks, (SHUFFLES, 1)), axis=1), sizes)
+
+
+def _tail(shuffled: Array, observed: Array, approximation: float) -> float:
+    """The share of shuffles that are as extreme. Where none is, only the approximation can say how rare."""
+    p = (1 + (extreme := int((shuffled >= observed - 1e-9).sum()))) / (1 + SHUFFLES)
+    return p if extreme else min(p, approximation)
