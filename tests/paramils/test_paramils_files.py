@@ -3,6 +3,7 @@ import json
 import pytest
 from hypothesis import given, settings
 
+from moaco_core import InputError
 from moaco_paramils import ParamIls
 from moaco_paramils.scenario_file import read_settings
 from tests.core.tuning.fuzzing import damaged, read_or_refused
@@ -49,12 +50,106 @@ def calls(folder):
     return [json.loads(line) for line in (folder / "calls").read_text().splitlines()]
 
 
+PUBLISHED = sorted(
+    file
+    for part in ("tuning/paramils", "tuning/smac", "scenarios")
+    for file in (DATA / part).rglob("*scenario*.txt")
+)
+
+
 @needs_data
-def test_every_published_scenario_parses():
-    files = [*(DATA / "tuning/paramils").glob("scenario*"), DATA / "tuning/smac/saps/saps-scenario.txt"]
-    found = [read_settings(file).values for file in files]
-    assert len(found) == 3 and all(v["algo"].startswith("ruby ") and v["run_obj"] == "runtime" for v in found)
-    assert (found[-1]["cutoff_time"], found[-1]["tunerTimeout"]) == (5, 30)
+@pytest.mark.parametrize("file", PUBLISHED, ids=lambda file: f"{file.parent.name}/{file.name}")
+def test_a_published_scenario_runs_with_a_stand_in(tmp_path, moaco, monkeypatch, file):
+    values = read_settings(file).values
+    for key in values.keys() & {"paramfile", "instance_file", "test_instance_file"}:
+        (place := tmp_path / values[key]).parent.mkdir(parents=True, exist_ok=True)
+        place.write_text((file.parent / place.name).read_text() if key == "paramfile" else "1 a.cnf\n")
+    stand_in = tmp_path / values.get("execdir", ".") / values["algo"].split()[0]
+    stand_in.parent.mkdir(parents=True, exist_ok=True)
+    stand_in.write_text("#!/bin/sh\necho Result of algorithm run: SATISFIABLE, 0.5, 0, 1, 1\n")
+    stand_in.chmod(0o755)
+    monkeypatch.chdir(tmp_path)
+    done = moaco("tune", "paramils", "--scenario", file, "--out", "out", "--option", "wall_time=0.1")
+    assert done.exit_code == 0 and (tmp_path / "out/best.toml").exists()
+
+
+def read(folder, lines, head=SCENARIO):
+    (folder / "scenario.txt").write_text(head + lines)
+    return ParamIls.read_scenario(folder / "scenario.txt")
+
+
+@pytest.mark.parametrize(
+    ("line", "case"),
+    [("a.cnf", ("a.cnf", "0", None)), ("7", ("7", "0", None)), ("7 a.cnf", ("a.cnf", "0", 7)),
+     ("a.cnf 12", ("a.cnf", "12", None)), ("7 a.cnf is SAT", ("a.cnf", "is SAT", 7)),
+     ('"a, b"', ("a, b", "0", None)), ('"7","a b"', ("a b", "0", 7)), ('"a","x,y"', ("a", "x,y", None)),
+     ('7, "a b", "SAT"', ("a b", "SAT", 7))],
+)  # fmt: skip
+@pytest.mark.parametrize("key", ["instance_file", "instance_seed_file"])
+def test_the_content_decides_the_form_of_an_instance_file(folder, key, line, case):
+    (folder / "list.txt").write_text(line)
+    assert read(folder, f"{key} = list.txt").instances == [case]
+
+
+def test_a_line_without_the_others_seed_is_named(folder, caplog):
+    (folder / "list.txt").write_text("7 a.cnf\nb.cnf\n")
+    read(folder, "instance_file = list.txt")
+    assert "line 2: this line lacks the seed" in caplog.text
+    with pytest.raises(InputError, match="line 2"):
+        read(folder, "instance_seed_file = list.txt")
+
+
+def test_a_folder_of_instances_or_none(folder):
+    for name in ("b.cnf", "a.cnf", "notes"):
+        program(folder / "all" / name, "")
+    found = read(folder, "instance-dir = all\ninstance-suffix = cnf").instances
+    assert [case.name for case in found] == [str(folder / "all" / name) for name in ("a.cnf", "b.cnf")]
+    assert [case.name for case in read(folder, "use-instances = false").instances] == ["no_instance"]
+    with pytest.raises(InputError, match="there is no instance"):
+        read(folder, "check-instances-exist = true")
+
+
+def test_smac_s_spellings(folder):
+    task = read(folder, "intra-obj = PAR1000\nrunObj = qual\ncutoffTime = max\nnumberOfRunsLimit = 500.0\n")
+    assert (task.target.penalty, task.target.objective, task.cutoff, task.budget) == (
+        1000,
+        "quality",
+        1e9,
+        500,
+    )
+    options = read(folder, "tuner-timeout = inf\nruntime-limit = 9\nnumIterations = 4").options
+    assert (options.get("max_time"), options["wall_time"], options["iterations"]) == (None, 9, 4)
+
+
+@pytest.mark.parametrize(
+    ("line", "taken"),
+    [("instance_file = train.txt", "deterministic = false, overall_obj = mean."),
+     ("", "deterministic = true, overall_obj = mean10.")],
+)  # fmt: skip
+def test_the_defaults_taken_are_named(folder, caplog, line, taken):
+    task = read(folder, line, head="algo = a\nparamfile = params.txt\nrun_obj = runtime\ncutoff = 1\n")
+    assert taken in caplog.text and (task.target.penalty, task.target.deterministic) == (
+        (1, 0) if line else (10, 1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("reply", "cost"),
+    [("Result of algorithm run: SATISFIABLE", 2), ("Final Result for HAL: unsatisfiable", 2),
+     ("c Result of this wrapper: SUCCESS", 2), ("Result of this algorithm run: WRONG", 50),
+     ("Result for SMAC: WRONG ANSWER", 50), ("Result of ParamILS: KILLED", 50)],
+)  # fmt: skip
+def test_every_prefix_and_status(folder, moaco, reply, cost):
+    tuned(moaco, folder, f"print('{reply}, 2, 0, 0, 1, free, text')", "--budget", 1)
+    assert float((folder / "out/runs.csv").read_text().splitlines()[1].split(",")[4]) == cost
+
+
+def test_an_instance_listed_with_many_seeds_counts_once_in_the_verdict(folder, moaco):
+    (folder / "test.txt").write_text("".join(f"{seed} a.cnf\n" for seed in range(10)))
+    done = tuned(
+        moaco, folder, SOLVER, "--budget", 8, lines="test_instance_file = test.txt", name="exhaustive"
+    )
+    assert "not shown to differ from the start: 1 wins, 0 losses" in done.stdout
 
 
 def test_the_wrapper_s_convention_with_caps_penalties_and_a_time_budget(folder, moaco):

@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -82,3 +83,23 @@ def test_the_modified_variant_returns_the_good_configurations():
     task = Scenario(Space([Variable("x", "categorical", table)]), target, ["one"])
     tuned = tune("paramils", task, budget=200, options={"variant": "modified"}, seed=1)
     assert tuned.elites == [{"x": "best"}, {"x": "lucky"}]
+
+
+@pytest.mark.parametrize(
+    ("statistic", "best"),
+    [("mean", "a"), ("median", "b"), ("q90", "c"), ("geomean", "d"), ("adj_mean", "c")],
+)
+def test_each_statistic_has_its_own_winner(statistic, best):
+    # Means 5, 5.3, 6 and 6.3; per solved run 7.5, 8, 6 and 9.5; products 40, 90, 216 and 0.9.
+    table = {"a": (1, 4, 10), "b": (3, 3, 10), "c": (6, 6, 6), "d": (0.01, 9, 10)}
+    target = FunctionTarget(lambda c, instance, _, cap: table[c["x"]][instance])
+    task = Scenario(Space([Variable("x", "categorical", table)]), target, range(3), measure="time", cutoff=10)
+    assert tune("exhaustive", task, budget=12, options={"statistic": statistic}, seed=1).best == {"x": best}
+
+
+@pytest.mark.parametrize("name", ["paramils", "random"])
+def test_the_clock_ends_a_tuning(name, monkeypatch):
+    runs = []
+    monkeypatch.setattr("moaco_paramils.ledger.time", SimpleNamespace(monotonic=lambda: 2.0 * len(runs)))
+    task = scenario(lambda c, *_: runs.append(c) or height(c))
+    assert tune(name, task, budget=10**6, options={"wall_time": 100}, seed=1).runs == 50

@@ -38,6 +38,7 @@ def _compare(ledger: Ledger, candidates: Iterator[Configuration], runs: int) -> 
         while tuner.remaining >= runs and (
             batch := list(itertools.islice(candidates, min(max(BATCH, done // 4), tuner.remaining // runs)))
         ):
+            tuner.lead(tuner.leaders[:] or batch[:1])
             ledger.extend([ledger[configuration] for configuration in batch], runs)
             done += len(batch)
             tuner.lead(entry.configuration for entry in ledger.ranked()[:ELITES])

@@ -2,14 +2,21 @@
 
 import math
 import statistics
+import time
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import attrs
 
+from moaco_core import InputError
 from moaco_core.tuning import BudgetSpent, Configuration, Outcome, Pairs, Trial, Tuner, identity
 from moaco_paramils.options import Common
 
 CAP_STEP = 0.001
+LEAST_COST = 1e-6
+"""A cost of 0 would hide all others in a geometric mean."""
+CLOCK_BATCH = 64
+"""The clock is read at least once in this many runs, for those replayed from a journal took no time."""
 
 
 class Estimate(NamedTuple):
@@ -37,18 +44,26 @@ class Ledger:
         self.options, self.tuner, scenario = options, tuner, tuner.scenario
         self.pairs = Pairs(tuner, options.deterministic)
         self.cutoff = scenario.cutoff if scenario.measure == "time" else None
+        self._began = time.monotonic()
         self._entries: dict[Any, Entry] = {}
 
     def __getitem__(self, configuration: Configuration) -> Entry:
         return self._entries.setdefault(identity(configuration), Entry(configuration))
 
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self._entries.values())
+
     def remaining(self) -> int:
-        """Runs; under a budget of time, as many as the mean time so far allows."""
-        tuner, options = self.tuner, self.options
-        if not options.max_time:
-            return tuner.remaining
-        mean = max(tuner.seconds / tuner.used, options.least_time) if tuner.used else options.max_time
-        return max(min(tuner.remaining, math.ceil(options.max_time / mean) - tuner.used), 0)
+        """The runs to ask for at once; under a budget of time, what the mean time so far allows."""
+        tuner, options, runs = self.tuner, self.options, self.tuner.remaining
+        if options.max_time:
+            mean = max(tuner.seconds / tuner.used, options.least_time) if tuner.used else options.max_time
+            runs = min(runs, math.ceil(options.max_time / mean) - tuner.used)
+        if options.wall_time:
+            elapsed = max(time.monotonic() - self._began, 1e-9)
+            affordable = math.ceil(tuner.used * (options.wall_time / elapsed - 1)) if tuner.used else 1
+            runs = min(runs, affordable, CLOCK_BATCH)
+        return max(runs, 0)
 
     def costs(self, entry: Entry, count: int) -> list[float]:
         return [self.tuner.cost(self.pairs[row][0], one) for row, one in enumerate(entry.outcomes[:count])]
@@ -67,7 +82,7 @@ class Ledger:
             return REJECTED
         if len(costs) < count:
             return Estimate(count - len(costs), math.inf)
-        return Estimate(0, (statistics.median if self.options.statistic == "median" else _mean)(costs))
+        return Estimate(0, self._summary(costs))
 
     def extend(self, entries: list[Entry], count: int) -> None:
         """Bring each that is not rejected up to `count` runs, in batches that workers can share."""
@@ -86,8 +101,22 @@ class Ledger:
 
     def ranked(self) -> list[Entry]:
         """More runs beat fewer, and among equals the lower cost wins. The rejected are left out."""
-        entries = [entry for entry in self._entries.values() if entry.outcomes and not self._rejected(entry)]
+        entries = [entry for entry in self if entry.outcomes and not self._rejected(entry)]
         return sorted(entries, key=lambda e: (-len(e.outcomes), self.estimate(e, len(e.outcomes))))
+
+    def _summary(self, costs: list[float]) -> float:
+        match self.options.statistic:
+            case "median":
+                return statistics.median(costs)
+            case "q90":
+                return sorted(costs)[math.ceil(0.9 * len(costs)) - 1]
+            case "geomean":
+                if min(costs) < 0:
+                    raise InputError(f"a run cost {min(costs):g}, and geomean needs 0 or more; use mean")
+                return statistics.geometric_mean(max(cost, LEAST_COST) for cost in costs)
+            case "adj_mean":  # Solving none must be worse than solving one.
+                return sum(costs) / max(sum(cost < (self.cutoff or math.inf) for cost in costs), 0.5)
+        return sum(costs) / len(costs)
 
     def _rejected(self, entry: Entry) -> bool:
         return math.inf in self.costs(entry, len(entry.outcomes))
@@ -106,7 +135,3 @@ class Ledger:
         entry.outcomes.append(outcome)
         entry.cut = 0
         return True
-
-
-def _mean(costs: list[float]) -> float:
-    return sum(costs) / len(costs)

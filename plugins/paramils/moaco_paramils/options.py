@@ -18,9 +18,12 @@ class Common:
     """What a scenario file may set, and so what all three take."""
 
     deterministic: bool = parameter(False, "The seed has no effect, so run once on each instance.")
-    statistic: str = parameter("mean", "How the costs of runs become one.", choices=["mean", "median"])
+    statistic: str = parameter(
+        "mean", "How the costs of runs become one.", choices=["mean", "median", "q90", "geomean", "adj_mean"]
+    )
     max_time: float = parameter(0.0, "A budget of the target's seconds; 0 for none.", low=0)
     least_time: float = parameter(0.1, "What a run takes from max_time on average, at least.", low=1e-9)
+    wall_time: float = parameter(0.0, "A budget of seconds by the clock; 0 for none.", low=0)
 
     @staticmethod
     def read_space(path: Path | str) -> "Space":
@@ -29,12 +32,12 @@ class Common:
 
         return read_pcs(path)
 
-    @staticmethod
-    def read_scenario(path: Path | str) -> "Scenario":
+    @classmethod
+    def read_scenario(cls, path: Path | str) -> "Scenario":
         """The tuning of an outside program, as a scenario of ParamILS or SMAC describes it."""
         from moaco_paramils.scenario import read_scenario
 
-        return read_scenario(Path(path))
+        return read_scenario(Path(path), iterates="iterations" in attrs.fields_dict(cls))
 
 
 @attrs.frozen
@@ -55,3 +58,4 @@ class SearchOptions(Common):
     capping: bool = parameter(True, "Stop evaluating a configuration that can no longer win.")
     multiplier: float = parameter(2.0, "Capping allows this many times the best cost; 0 for any.", low=0)
     factor: float = parameter(2.0, "With modified, elites cost at most this many times the best.", low=1)
+    guided: bool = parameter(False, "Try only the moves that a model of all runs so far finds promising.")

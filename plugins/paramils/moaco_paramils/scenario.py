@@ -5,33 +5,39 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from moaco_core import read_text
+from moaco_core import log
 from moaco_core.tuning import UNLIMITED, Scenario, read_pcs, split_arguments
+from moaco_paramils.instances import cases_in, read_cases
 from moaco_paramils.scenario_file import LONGEST, Settings, read_settings
 from moaco_paramils.wrapper import Case, Wrapper
 
-DEFAULTS: dict[str, Any] = {"deterministic": "0", "overall_obj": "mean", "cutoff_length": LONGEST}
+PENALTIES = {"mean10": 10, "mean1000": 1000}
+BUDGETS = {"tunerTimeout": "max_time", "wallclock_limit": "wall_time", "iteration_limit": "iterations"}
 
 
-def read_scenario(path: Path) -> Scenario:
+def read_scenario(path: Path, iterates: bool) -> Scenario:
+    """`iterates` says whether the configurator has iterations, which the scenario may limit."""
     settings = read_settings(path)
-    values = DEFAULTS | settings.values
-    needed = ["algo", "paramfile", "run_obj", *["cutoff_time"] * (values.get("run_obj") == "runtime")]
-    for key in needed + ["instance_file"] * ("instance_seed_file" not in values):
-        if key not in values:
+    for key in ("algo", "paramfile"):
+        if key not in settings.values:
             raise settings.text.error(f"it lacks {key}; add a line {key} = ...")
+    if not iterates and settings.values.pop("iteration_limit", None):
+        log.warning("%s", settings.error("iteration_limit", "this is ignored; only paramils has iterations"))
     base = _base(settings)
     space, folder = read_pcs(_existing(settings, base, "paramfile")), _existing(settings, base, "execdir")
-    deterministic, overall = values["deterministic"] in ("1", "true"), values["overall_obj"]
+    listed, tests = (_cases(settings, base, use, folder) for use in ("", "test_"))
+    values, instances = _with_defaults(settings, smac=not listed), listed or [Case("no_instance")]
+    deterministic, overall = values["deterministic"], values["overall_obj"]
+    if overall == "adj_mean" and values["run_obj"] != "runtime":
+        raise settings.error("overall_obj", "adj_mean is for run_obj = runtime; use mean")
     wrapper = Wrapper(
         _command(values["algo"], folder), folder, values["run_obj"], values.get("cutoff_time"),
-        values["cutoff_length"], {"mean10": 10, "mean1000": 1000}.get(overall, 1), deterministic,
+        values.get("cutoff_length", LONGEST), PENALTIES.get(overall, 1), deterministic,
     )  # fmt: skip
-    instances, tests = (_cases(settings, base, use, folder) for use in ("", "test_"))
-    options = {
-        "deterministic": deterministic or "instance_seed_file" in values,
-        "statistic": "median" if overall == "median" else "mean",
-        "max_time": values.get("tunerTimeout", 0),
+    limits = {option: values[key] for key, option in BUDGETS.items() if key in values}
+    options = limits | {
+        "deterministic": deterministic or instances[0].seed is not None,
+        "statistic": "mean" if overall in PENALTIES else overall,
     }
     about = [values["algo"], wrapper.objective, wrapper.cutoff, wrapper.length, wrapper.penalty]
     return Scenario(
@@ -40,11 +46,27 @@ def read_scenario(path: Path) -> Scenario:
         cutoff=wrapper.cutoff,
         inputs={"instances": instances, "runner": about},
         test_inputs=str(zlib.crc32(repr(tests).encode())),
-        budget=values.get("runcount_limit", UNLIMITED if options["max_time"] else None),
+        budget=values.get("runcount_limit", UNLIMITED if limits else None),
         seed=values.get("seed"),
         options=options,
         out=base / values.get("outdir", "paramils-out"),
     )  # fmt: skip
+
+
+def _with_defaults(settings: Settings, smac: bool) -> dict[str, Any]:
+    """The two tools' defaults differ, so those taken are named."""
+    given = settings.values
+    defaults: dict[str, Any] = {"deterministic": smac, "run_obj": "runtime"}
+    if timed := given.get("run_obj", "runtime") == "runtime":
+        defaults |= {"overall_obj": "mean10" if smac else "mean", "cutoff_time": 10}
+    if taken := [f"{key} = {str(value).lower()}" for key, value in defaults.items() if key not in given]:
+        why = (
+            "As only SMAC runs without instances, its defaults hold"
+            if smac
+            else f"SMAC's own defaults are deterministic = true{' and overall_obj = mean10' * timed}"
+        )
+        log.warning("%s", settings.text.error(f"taking {', '.join(taken)}. {why}; add lines to choose"))
+    return {"overall_obj": "mean"} | defaults | given
 
 
 def _base(settings: Settings) -> Path:
@@ -54,11 +76,15 @@ def _base(settings: Settings) -> Path:
     return next((place for place in places if os.path.isfile(place / name)), places[0])
 
 
+def _path(settings: Settings, base: Path, key: str) -> Path:
+    written = settings.values.get(key, "").replace("\\", "/")
+    return base / written.replace("<numRun>", str(settings.values.get("seed", 0)))
+
+
 def _existing(settings: Settings, base: Path, key: str) -> Path:
-    path, folder = base / settings.values.get(key, "").replace("\\", "/"), key == "execdir"
+    path, folder = _path(settings, base, key), key == "execdir"
     if not (os.path.isdir if folder else os.path.isfile)(path):
-        message = f"there is no {'folder' if folder else 'file'} {path}; correct {key}"
-        raise settings.text.error(message, settings.lines.get(key))
+        raise settings.error(key, f"there is no {'folder' if folder else 'file'} {path}; correct {key}")
     return path
 
 
@@ -68,20 +94,16 @@ def _command(line: str, folder: Path) -> list[str]:
 
 
 def _cases(settings: Settings, base: Path, use: str, folder: Path) -> list[Case]:
-    """A line is an instance and what the wrapper should know of it, in a seed file after a seed."""
-    seeded = f"{use}instance_seed_file" in settings.values
-    if (key := f"{use}instance_{'seed_' * seeded}file") not in settings.values:
+    values = settings.values
+    seeded = f"{use}instance_seed_file" in values
+    if (key := f"{use}instance_{'seed_' * seeded}file") not in values or not values.get(
+        "use_instances", True
+    ):
         return []
-    text, cases = read_text(_existing(settings, base, key)), []
-    for number, line in text.rows("#"):
-        seed = None
-        if seeded:
-            word, *rest = line.split(None, 1)
-            seed, line = text.integer(word, number, "the seed", -1, 2**62), "".join(rest)
-        words = [line] if os.path.isfile(folder / line) else split_arguments(line)
-        if not words:
-            raise text.error("an instance is missing; write a seed and then its name", number)
-        cases.append(Case(words[0], " ".join(words[1:]) or "0", seed))
-    if not cases:
-        raise text.error("it lists no instance")
+    if os.path.isdir(path := _path(settings, base, key)):
+        return cases_in(path, values.get(f"{use}instance_suffix", ""))
+    cases = read_cases(_existing(settings, base, key), folder, seeded)
+    for case in cases if values.get("check_instances_exist") else ():
+        if not os.path.exists(folder / case.name):
+            raise settings.error(key, f"there is no instance {folder / case.name}; correct {path.name}")
     return cases

@@ -7,6 +7,7 @@ from moaco_core import log
 from moaco_core.tuning import BudgetSpent, Configuration, Tuner, good_configurations
 from moaco_paramils.comparison import Judge
 from moaco_paramils.grid import Grid
+from moaco_paramils.guide import Guide
 from moaco_paramils.ledger import Entry, Ledger
 from moaco_paramils.options import SearchOptions
 
@@ -21,6 +22,7 @@ class IteratedSearch:
         self.starts = list(tuner.scenario.start) or [tuner.space.central()]
         self.grid, self.ledger = Grid(tuner.space, options.grid, self.starts), Ledger(options, tuner)
         self.judge = Judge(options, self.ledger, self.ledger[self.starts[0]])
+        self.guide = Guide(self.ledger) if options.guided else None
 
     def run(self) -> list[Configuration]:
         self.tuner.lead(self.starts[:1])
@@ -58,8 +60,9 @@ class IteratedSearch:
         """First improvement. Ties count as improvements, so none is visited twice."""
         visited = {current}
         while True:
-            for neighbour in self.grid.neighbours(current.configuration, self.rng):
-                if (entry := self.ledger[neighbour]) not in visited:
+            entries = map(self.ledger.__getitem__, self.grid.neighbours(current.configuration, self.rng))
+            for entry in self.guide.promising(current, entries) if self.guide else entries:
+                if entry not in visited:
                     visited.add(entry)
                     if self.judge.better(entry, current):
                         current = entry

@@ -21,9 +21,15 @@ from moaco_core.tuning import (
     run_program,
 )
 
-REPLY = re.compile(r"Result (?:for|of) (?:ParamILS|SMAC|this wrapper|this algorithm run):(.*)", re.I)
+REPLY = re.compile(
+    r"Result\s++(?:for|of)\s++(?:ParamILS|SMAC|HAL|this\s++wrapper|(?:this\s++)?algorithm\s++run)\s*+:(.*)",
+    re.I,
+)
 FORM = "Result for ParamILS: status, runtime, runlength, quality, seed"
-SOLVED, UNSOLVED = ("SAT", "UNSAT", "SUCCESS"), ("TIMEOUT", "MEMOUT", "CRASHED")
+SOLVED = ("SAT", "SATISFIABLE", "UNSAT", "UNSATISFIABLE", "SUCCESS")
+UNSOLVED = ("TIMEOUT", "MEMOUT", "KILLED")
+FAILED = {"CRASHED": "crashed", "WRONG": "gave a wrong answer", "WRONG ANSWER": "gave a wrong answer"}
+STATUSES = (*SOLVED, *UNSOLVED, *FAILED)
 OBJECTIVES = ("runtime", "runlength", "quality")
 PATIENCE, START_UP = 10, 2.0
 """A wrapper keeps its own cutoff. It is killed after PATIENCE cutoffs and START_UP seconds."""
@@ -53,6 +59,9 @@ class Wrapper:
         words = [*self.command, case.name, case.information, *limits, *_arguments(trial.configuration)]
         return Call(self, words, cap)
 
+    def instance_name(self, instance: Case) -> str:
+        return f"{instance.name} {instance.information}"
+
     def describe(self, configuration: Configuration) -> str:
         return f"# {shlex.join(_arguments(configuration))}\n{as_toml(configuration)}"
 
@@ -71,8 +80,8 @@ class Call:
         status, numbers = self._reply(finished)
         objective, seconds = self.wrapper.objective, max(numbers["runtime"] or 0, 0)
         late = objective == "runtime" and seconds >= (self.cap or math.inf)
-        if status == "CRASHED":
-            return Outcome(self._unsolved(), seconds, note=finished.report("the program crashed"))
+        if status in FAILED:
+            return Outcome(self._unsolved(), seconds, note=finished.report(f"the program {FAILED[status]}"))
         if late or (status in UNSOLVED and objective != "quality"):
             return Outcome(self._unsolved(), seconds)
         if (cost := numbers[objective]) is None or (cost < 0 and objective != "quality"):
@@ -86,8 +95,10 @@ class Call:
         status, *fields = [field.strip() for field in (replies[-1] if replies else "").split(",")]
         if len(fields) < len(OBJECTIVES):
             raise self._stop(finished, f"{finished.fault or 'ended'} without printing '{FORM}'")
-        if status.upper() not in (*SOLVED, *UNSOLVED):
-            raise self._stop(finished, f"gave the status {status}, not one of {', '.join(SOLVED + UNSOLVED)}")
+        if status.upper() == "ABORT":
+            raise self._stop(finished, "gave the status ABORT, which ends the tuning")
+        if status.upper() not in STATUSES:
+            raise self._stop(finished, f"gave the status {status}, not one of {', '.join(STATUSES)}")
         return status.upper(), dict(zip(OBJECTIVES, map(as_number, fields), strict=False))
 
     def _unsolved(self) -> float:
