@@ -23,7 +23,7 @@ def ranked(values):
     names, record = "abc"[: values.shape[1]], {"budget": {"target": [0]}}
     cases = [
         Case(str(at), Subject("", [], ["cost"], [False]), [
-            Sample(name, np.array([[value]]), record) for name, runs in zip(names, table, strict=True) for value in runs
+            Sample(names[row], np.array([[value]]), record) for (row, _), value in np.ndenumerate(table)
         ])
         for at, table in enumerate(values)
     ]  # fmt: skip

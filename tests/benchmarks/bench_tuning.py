@@ -18,6 +18,12 @@ from tests.benchmarks.tuning_targets import REGISTRY, SPACES
 
 SEEDS, TRAINING, UNSEEN, RUNS_EACH = range(1, 16), range(1, 51), range(1001, 1101), 10
 PRESETS = ["moaq", "bicriterion-ant", "macs", "competants", "p-aco", "maco-1", "maco-2", "maco-3", "maco-4"]
+TUNERS = {
+    "irace": ("irace", {}),
+    "paramils": ("paramils", {}),
+    "guided paramils": ("paramils", {"guided": True}),
+    "random": ("random", {}),
+}
 # R asks this process for each cost, so that both race on the very same function.
 R_SCRIPT = """
 words <- commandArgs(TRUE); answers <- file("stdin", "r")
@@ -94,8 +100,11 @@ def rivals(target, budget):
         space, file = space_of(target, folder)
         scenario = Scenario(space, FunctionTarget(target), TRAINING)
         found = {
-            name: [tune(name, scenario, budget=budget, seed=seed, registry=REGISTRY).best for seed in SEEDS]
-            for name in ("irace", "paramils", "random")
+            title: [
+                tune(name, scenario, budget=budget, options=options, seed=seed, registry=REGISTRY).best
+                for seed in SEEDS
+            ]
+            for title, (name, options) in TUNERS.items()
         }
         found["Optuna"] = [tpe(target, space, budget, seed) for seed in SEEDS]
         if shutil.which("Rscript"):
@@ -110,6 +119,7 @@ def rivals(target, budget):
         ("irace", "R's irace", False),
         ("irace", "random", True),
         ("paramils", "random", True),
+        ("guided paramils", "random", True),
     ):
         if len(costs.get(rival, ())) != len(SEEDS):
             print(f"skipped: {rival} did not run")

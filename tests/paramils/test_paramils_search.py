@@ -103,3 +103,27 @@ def test_the_clock_ends_a_tuning(name, monkeypatch):
     monkeypatch.setattr("moaco_paramils.ledger.time", SimpleNamespace(monotonic=lambda: 2.0 * len(runs)))
     task = scenario(lambda c, *_: runs.append(c) or height(c))
     assert tune(name, task, budget=10**6, options={"wall_time": 100}, seed=1).runs == 50
+
+
+def test_the_guide_finds_the_best_of_a_grid_too_large_to_walk():
+    space = Space([Variable(name, "integer", low=0, high=6) for name in "abcdefgh"])
+    task = scenario(
+        lambda c, i, _: i + sum((c[name] - 6 * (at % 2)) ** 2 for at, name in enumerate("abcdefgh")), space
+    )
+    best = tune("paramils", task, budget=300, options={"guided": True}, seed=1).best
+    assert [best[name] for name in "abcdefgh"] == [0, 6] * 4
+
+
+@pytest.mark.parametrize("budget", [1, 12, 150])
+@pytest.mark.parametrize("kind", ["forbidden", "pool", "rejected", "flat", "capped"])
+def test_the_guide_keeps_to_the_space_and_the_budget(kind, budget):
+    rng = np.random.default_rng(1)
+    task = {
+        "forbidden": scenario(space=Space(SPACE.variables, [lambda c: c["kind"] == "b"])),
+        "pool": scenario(space=Space(SPACE.variables, pool=[SPACE.sample(rng) for _ in range(30)])),
+        "rejected": scenario(lambda c, *_: math.inf if c["kind"] == "c" else height(c)),
+        "flat": scenario(lambda *_: 0),
+        "capped": scenario(lambda c, *_, cap: min(1 + height(c), cap), measure="time", cutoff=30),
+    }[kind]
+    tuned = tune("paramils", task, budget=budget, options={"guided": True}, seed=1)
+    assert tuned.runs <= budget and all(task.space.allows(each.trial.configuration) for each in tuned.records)

@@ -65,6 +65,14 @@ class Ledger:
             runs = min(runs, affordable, CLOCK_BATCH)
         return max(runs, 0)
 
+    def spent(self) -> float:
+        """The share of the budget that is gone, by the limit that is nearest."""
+        tuner, options = self.tuner, self.options
+        seconds = max(tuner.seconds, tuner.used * options.least_time)
+        elapsed = time.monotonic() - self._began
+        limits = (tuner.used, tuner.budget), (seconds, options.max_time), (elapsed, options.wall_time)
+        return max((used / limit for used, limit in limits if limit), default=1)
+
     def costs(self, entry: Entry, count: int) -> list[float]:
         return [self.tuner.cost(self.pairs[row][0], one) for row, one in enumerate(entry.outcomes[:count])]
 

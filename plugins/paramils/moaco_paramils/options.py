@@ -58,4 +58,4 @@ class SearchOptions(Common):
     capping: bool = parameter(True, "Stop evaluating a configuration that can no longer win.")
     multiplier: float = parameter(2.0, "Capping allows this many times the best cost; 0 for any.", low=0)
     factor: float = parameter(2.0, "With modified, elites cost at most this many times the best.", low=1)
-    guided: bool = parameter(False, "Try only the moves that a model of all runs so far finds promising.")
+    guided: bool = parameter(False, "Let a model of all runs choose the start and order the moves.")

@@ -12,6 +12,8 @@ from moaco_paramils.ledger import Entry, Ledger
 from moaco_paramils.options import SearchOptions
 
 ELITES = 5
+SURVEYED, SURVEY_RUNS, SURVEY_SHARE = 20, 3, 0.7
+"""A survey's configurations for each parameter, the runs of each, and the most of the budget it takes."""
 IDLE_ITERATIONS = 50
 """After this many in a row without a new run, the space is used up."""
 
@@ -22,7 +24,7 @@ class IteratedSearch:
         self.starts = list(tuner.scenario.start) or [tuner.space.central()]
         self.grid, self.ledger = Grid(tuner.space, options.grid, self.starts), Ledger(options, tuner)
         self.judge = Judge(options, self.ledger, self.ledger[self.starts[0]])
-        self.guide = Guide(self.ledger) if options.guided else None
+        self.guide = Guide(self.ledger, self.grid) if options.guided else None
 
     def run(self) -> list[Configuration]:
         self.tuner.lead(self.starts[:1])
@@ -43,6 +45,8 @@ class IteratedSearch:
         for configuration in itertools.chain(self.starts[1:], drawn):
             if better(ledger[configuration], current):
                 current = ledger[configuration]
+        if self.guide:
+            current = self._survey(self.guide)
         current, idle = self._descend(current), 0
         for iteration in range(1, options.iterations + 1) if options.iterations else itertools.count(1):
             used, optimum = tuner.used, self._descend(self._perturb(current))
@@ -56,12 +60,25 @@ class IteratedSearch:
                 best = tuner.number(self.judge.incumbent.configuration)
                 log.info("iteration %d: the best is #%d; %d runs", iteration, best, tuner.used)
 
+    def _survey(self, guide: Guide) -> Entry:
+        """A few runs each for many of the guide's favourites, which teach it more than long comparisons."""
+        judge = self.judge
+        for _ in range(SURVEYED * len(self.tuner.space.variables)):
+            if self.ledger.spent() >= SURVEY_SHARE:
+                break
+            entry = guide.favourite()
+            judge.estimate(entry, min(entry.asked + SURVEY_RUNS, judge.most))
+        # The incumbent may only have been lucky on its few runs.
+        best = guide.favourite(doubt=0)
+        judge.estimate(best, min(max(judge.incumbent.asked, 5 * SURVEY_RUNS), judge.most))
+        return judge.incumbent
+
     def _descend(self, current: Entry) -> Entry:
         """First improvement. Ties count as improvements, so none is visited twice."""
         visited = {current}
         while True:
             entries = map(self.ledger.__getitem__, self.grid.neighbours(current.configuration, self.rng))
-            for entry in self.guide.promising(current, entries) if self.guide else entries:
+            for entry in self.guide.ordered(entries) if self.guide else entries:
                 if entry not in visited:
                     visited.add(entry)
                     if self.judge.better(entry, current):
