@@ -144,6 +144,23 @@ def ants():
     rivals(targets.ants, 500)
 
 
+def close():
+    """On ants the tuners differ little, so thirty other seeds compare them with random search again."""
+    with tempfile.TemporaryDirectory() as folder:
+        scenario = Scenario(space_of(targets.ants, folder)[0], FunctionTarget(targets.ants), TRAINING)
+    costs = {}
+    for title in ("random", "guided paramils", "irace"):
+        (name, options), costs[title] = TUNERS[title], []
+        for seed in range(16, 46):
+            best = tune(name, scenario, budget=500, options=options, seed=seed, registry=REGISTRY).best
+            costs[title].append(np.mean([targets.ants(best, instance, instance) for instance in UNSEEN]))
+        own, p_value = costs[title], stats.mannwhitneyu(costs[title], costs["random"]).pvalue
+        print(f"      ants, {title}: {np.mean(own):.4f} ± {np.std(own, ddof=1):.4f}", flush=True)
+        if title != "random":
+            met = p_value < 0.05 and np.median(own) < np.median(costs["random"])
+            report(f"ants, {title} against random", f"p = {p_value:.2g}", "better", met)
+
+
 def overhead():
     """All the CPU time of a tuning, with its journal and files, less the target's."""
     spent = []
@@ -199,4 +216,4 @@ def presets():
 
 
 if __name__ == "__main__":
-    main(valley, switches, ants, overhead, presets)
+    main(valley, switches, ants, close, overhead, presets)

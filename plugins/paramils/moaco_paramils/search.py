@@ -62,15 +62,15 @@ class IteratedSearch:
 
     def _survey(self, guide: Guide) -> Entry:
         """A few runs each for many of the guide's favourites, which teach it more than long comparisons."""
-        judge = self.judge
+        # An incumbent with very many runs would be too costly to replace.
+        judge, most = self.judge, min(5 * SURVEY_RUNS, self.judge.most)
         for _ in range(SURVEYED * len(self.tuner.space.variables)):
             if self.ledger.spent() >= SURVEY_SHARE:
                 break
             entry = guide.favourite()
-            judge.estimate(entry, min(entry.asked + SURVEY_RUNS, judge.most))
+            judge.estimate(entry, min(entry.asked + SURVEY_RUNS, most))
         # The incumbent may only have been lucky on its few runs.
-        best = guide.favourite(doubt=0)
-        judge.estimate(best, min(max(judge.incumbent.asked, 5 * SURVEY_RUNS), judge.most))
+        judge.estimate(guide.favourite(doubt=0), max(judge.incumbent.asked, most))
         return judge.incumbent
 
     def _descend(self, current: Entry) -> Entry:
