@@ -113,7 +113,8 @@ class Anova:
         """[instance, level of each key...]."""
         at = [[own.index(level) for level in self.factors[key]] for key, own in self.levels.items()]
         totals = np.zeros((self.instances, *map(len, self.levels.values())))
-        np.add.at(totals, (np.unique(self.blocks, return_inverse=True)[1], *at), response)
+        cells: Any = (np.unique(self.blocks, return_inverse=True)[1], *at)
+        np.add.at(totals, cells, response)
         return totals
 
     def _means(self, response: Array) -> Array:
