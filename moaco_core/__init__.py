@@ -32,6 +32,7 @@ from moaco_core.model.encodings.path import Path
 from moaco_core.model.encodings.subset import Subset
 from moaco_core.model.encodings.tour import Tour
 from moaco_core.model.functions import Functions
+from moaco_core.model.pictures import Listing, Map, Picture, Timeline
 from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy, Neighbourhood, RunContext, State
 from moaco_core.model.result import Result
@@ -61,7 +62,9 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Joined",
+    "Listing",
     "LocalSearch",
+    "Map",
     "Memo",
     "Nearby",
     "Neighbourhood",
@@ -69,6 +72,7 @@ __all__ = [
     "Order",
     "Path",
     "Phase",
+    "Picture",
     "Problem",
     "Reader",
     "Registry",
@@ -82,6 +86,7 @@ __all__ = [
     "Subset",
     "Table",
     "Text",
+    "Timeline",
     "Tour",
     "Trail",
     "Unbounded",

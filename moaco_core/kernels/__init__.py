@@ -14,6 +14,7 @@ from moaco_core.kernels.front import (
 )
 from moaco_core.kernels.jit import helper, inline, kernel
 from moaco_core.kernels.powers import weighted_product, weighted_sum
+from moaco_core.kernels.reals import comparable, rounded
 from moaco_core.kernels.streams import below, derive, shuffle, uniform
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "call_violation",
     "choice_row",
     "choose",
+    "comparable",
     "covered",
     "derive",
     "distance",
@@ -38,6 +40,7 @@ __all__ = [
     "new_front",
     "nondominated",
     "offer",
+    "rounded",
     "shuffle",
     "uniform",
     "weighted_distance",

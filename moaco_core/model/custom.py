@@ -8,6 +8,7 @@ import numpy as np
 from moaco_core.base.arrays import Array
 from moaco_core.model.encodings.base import Encoding
 from moaco_core.model.functions import Functions
+from moaco_core.model.pictures import Picture
 from moaco_core.model.problem import Problem
 
 
@@ -15,6 +16,7 @@ class CustomProblem(Problem):
     """A problem from plain functions of one solution, or of a batch if `batch` is true.
 
     They are compiled where that is safe. `compile=True` insists, and `False` never compiles.
+    `picture(solution)` returns a `Map`, `Timeline` or `Listing` for the page.
     """
 
     def __init__(
@@ -28,9 +30,11 @@ class CustomProblem(Problem):
         batch: bool = False,
         name: str = "custom",
         compile: bool | None = None,
+        picture: Callable[[Array], Picture] | None = None,
     ) -> None:
         self.encoding, self.maximise, self.name = encoding, maximise, name
         self._functions = Functions(evaluate, violation, compile, batch)
+        self._picture = picture
         self.constrained = violation is not None
         if objectives is None:
             objectives = np.size(self.evaluate(encoding.random(np.random.default_rng(0), 1)))
@@ -40,3 +44,6 @@ class CustomProblem(Problem):
 
     def plain_functions(self) -> Functions:
         return self._functions
+
+    def picture(self, solution: Array) -> Picture | None:
+        return self._picture(solution) if self._picture else None

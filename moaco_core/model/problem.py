@@ -1,6 +1,8 @@
 """A problem: an encoding, objectives, and a way to evaluate solutions."""
 
+import hashlib
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from moaco_core.files.text import Text, split_words
 from moaco_core.model.encodings.base import Encoding
 from moaco_core.model.functions import Functions, compilation
 from moaco_core.model.moves import StandardMoves
+from moaco_core.model.pictures import Picture
 from moaco_core.model.protocols import Neighbourhood, RunContext, State
 
 
@@ -83,6 +86,10 @@ class Problem:
         """Why a solution is not feasible, in the user's terms; shown when a run finds no other."""
         return ""
 
+    def picture(self, solution: Array) -> Picture | None:
+        """How to show a solution. Without one it is shown as in solutions.txt."""
+        return None
+
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
         """The encoding's standard moves, each evaluated in full. Override it with deltas."""
         return StandardMoves(run, self.encoding)
@@ -105,14 +112,21 @@ class Problem:
         }
         data: dict[str, Any] = {name: array for name, array in arrays.items() if array.dtype.kind in "biuf"}
         if self.instance:
-            data["files"] = [
-                b" ".join(file.read_bytes().split()) for file in self.instance.files if file.is_file()
-            ]
+            data["files"] = [_words(file) for file in self.instance.files if file.is_file()]
         return data
 
     def read_solutions(self, text: Text) -> Array:
         """The solutions in a file of one a line. Override it to take a field's own layouts."""
         return self.encoding.read(text, [(at, split_words(line)) for at, line in text.rows()])
+
+
+def _words(file: Path) -> bytes:
+    """A digest that blanks and line endings have no part in."""
+    digest = hashlib.sha256()
+    with file.open("rb") as lines:
+        for line in lines:
+            digest.update(b" ".join([*line.split(), b""]))
+    return digest.digest()
 
 
 def _apply(problem: Problem, function: Callable[[Array], Any], solutions: Array, batch: bool) -> Array:

@@ -1,11 +1,15 @@
 """What a run found."""
 
+import html
+import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
-from moaco_core.base.arrays import Array, scaled
+from moaco_core.base.arrays import Array
 from moaco_core.files.formats import FORMATS
+from moaco_core.model.choosing import shortlist
 from moaco_core.model.problem import Problem
 
 
@@ -42,7 +46,57 @@ class Result:
 
     def compromise(self) -> int:
         """The row whose worst objective, on the front's own ranges, is best."""
-        return int(scaled(self.points * self.problem.signs.astype(float)).max(axis=1).argmin())
+        return self.pick()
+
+    def pick(
+        self, weights: Mapping[str, float] | None = None, limits: Mapping[str, float] | None = None
+    ) -> int:
+        """The row, within the limits, whose largest weighted shortfall on the front's own ranges is least.
+
+        Both go by objective name. A weight not given is 1, and a limit is the worst value accepted.
+        """
+        return self.shortlist(1, weights, limits)[0]
+
+    def shortlist(
+        self,
+        count: int,
+        weights: Mapping[str, float] | None = None,
+        limits: Mapping[str, float] | None = None,
+    ) -> list[int]:
+        """The row of `pick`, and then well-spread others within the limits."""
+        return shortlist(self.points, self.problem.signs, [*self.problem.objectives], weights, limits, count)
+
+    def to_pandas(self) -> Any:
+        """A frame with a column for each objective, and then `solution` in the problem's labels."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas; run pip install pandas") from None
+        frame = pandas.DataFrame(self.points, columns=[*self.problem.objectives])
+        frame.insert(frame.shape[1], "solution", self._written(slice(None)), allow_duplicates=True)
+        return frame
+
+    def _written(self, rows: Any) -> list[str]:
+        solutions = self.solutions[rows]
+        return self.problem.encoding.write(solutions).decode().split("\n")[:-1] if len(solutions) else []
+
+    def _repr_html_(self) -> str:
+        """In a notebook: the compromise, and a spread of the other rows."""
+        about = f"after {self.seconds:.2f} s ({self.name}, seed {self.seed}, stopped: {self.stopped})"
+        if not len(self.points):
+            return f"<p>No feasible solution {html.escape(about)}; the least violation is {self.violation:.10g}.</p>"
+        rows = self.shortlist(8)
+        table = [["row", *self.problem.objectives, "solution"]] + [
+            [
+                f"{row}{' (compromise)' * (row == rows[0] and len(rows) > 2)}",
+                *(f"{value:,.12g}" for value in self.points[row]),
+                textwrap.shorten(solution, 80),
+            ]
+            for row, solution in sorted(zip(rows, self._written(rows), strict=True))
+        ]
+        lines = ("".join(f"<td>{html.escape(str(cell))}</td>" for cell in line) for line in table)
+        found = f"{len(self.points):,} point{'s' * (len(self.points) > 1)}{', proven exact,' * self.proven} {about}"
+        return f"<p>{html.escape(found)}</p><table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
 
     def record(self) -> dict[str, Any]:
         """The content of run.json."""

@@ -188,12 +188,12 @@ def _choose(operators: Operators, operator: Array, solution: Array, at: int, str
 
 
 @helper
-def _detour(operators: Operators, path: Array, leave: int, stream: Array, scratch: Array) -> bool:
-    """Leave a path by a random arc, and rejoin it by breadth-first search."""
+def _detour(operators: Operators, path: Array, leave: int, reach: int, stream: Array, scratch: Array) -> bool:
+    """Leave a path by a random arc, and rejoin it within reach by breadth-first search."""
     places, queue, parents, nodes = scratch[0], scratch[1], scratch[2], len(path)
     length = length_of(path)
     for at in range(length):
-        places[path[at] % nodes] = at + 1 if at > leave else -1
+        places[path[at] % nodes] = at + 1 if leave < at <= leave + reach else -1
     node = path[leave] % nodes
     low = operators.starts[node] + below(stream, operators.starts[node + 1] - operators.starts[node])
     high, done, queued, last = low + 1, -1, 0, -1
@@ -253,7 +253,9 @@ def move(operators: Operators, number: int, solution: Array, stream: Array, scra
         return True
     if kind == DETOUR:
         steps = length_of(solution) - 1
-        return steps > 0 and _detour(operators, solution, below(stream, steps), stream, scratch)
+        return steps > 0 and _detour(
+            operators, solution, below(stream, steps), operator[REACH], stream, scratch
+        )
     at = below(stream, size)
     if kind >= CHANGE:
         return _choose(operators, operator, solution, at, stream)

@@ -76,6 +76,6 @@ def _kinds(part: Encoding) -> list[tuple[int, int]]:
     if isinstance(part, Assignment):
         return [(SWAP, reach) for reach in reaches]
     if isinstance(part, Path):
-        return [(DETOUR, 0)]
+        return [(DETOUR, reach) for reach in sorted({1, *reaches})]
     ordinal = isinstance(part, Choices) and part.options.max() > 3
     return [(CHANGE, 0), (TWICE, 0), *((EXCHANGE, reach) for reach in reaches), *[(NUDGE, 0)] * bool(ordinal)]
