@@ -32,15 +32,18 @@ from moaco_core.model.encodings.path import Path
 from moaco_core.model.encodings.subset import Subset
 from moaco_core.model.encodings.tour import Tour
 from moaco_core.model.functions import Functions
+from moaco_core.model.ledger import WORST
 from moaco_core.model.pictures import Listing, Map, Picture, Timeline
 from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy, Neighbourhood, RunContext, State
 from moaco_core.model.result import Result
 from moaco_core.scaffold import new_plugin
-from moaco_core.solving.api import Interrupted, evaluate, generate, load, solve
+from moaco_core.solving.api import evaluate, generate, load, solve
 from moaco_core.solving.folder import read_result, write_file, write_result
+from moaco_core.solving.session import Interrupted
 
 __all__ = [
+    "WORST",
     "Aggregation",
     "Algorithm",
     "Archive",

@@ -23,6 +23,10 @@ class StaleState(KeyError):
     """A resumed phase cannot read its state. It starts again from the archive."""
 
 
+class Halted(Exception):
+    """Ends a phase inside a step. The phase's state must be one that it can resume from."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that does not exist, with the nearest one that does."""
     names = sorted(known)

@@ -1,5 +1,6 @@
 """The command group: its commands come from the registry, and its errors are one line."""
 
+import io
 import logging
 import sys
 from pathlib import Path
@@ -42,6 +43,8 @@ class _Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         log.handlers, log.propagate = [_ToStderr()], False
         log.setLevel(logging.INFO)
+        if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a character, as cp1251 lacks é.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             kwargs["standalone_mode"] = False
             sys.exit(super().main(*args, **kwargs) or 0)
@@ -51,8 +54,8 @@ class _Commands(click.Group):
         except InputError as error:
             log.error("%s", error)
             sys.exit(2)
-        except (click.Abort, KeyboardInterrupt):
-            sys.exit(130)
+        except (click.Abort, KeyboardInterrupt) as error:
+            sys.exit(143 if "terminated" in (error.__cause__ or error).args else 130)
         except OSError as error:
             log.error("%s; what was saved before is intact, and --resume continues from it", error)
             sys.exit(1)

@@ -7,7 +7,6 @@ import numpy as np
 
 from moaco_core.base.arrays import Array, scaled
 from moaco_core.engine.run import Run
-from moaco_core.model.problem import values_of
 from moaco_core.model.result import Result
 
 
@@ -37,6 +36,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
             (now, budget.time),
             (run.iterations, budget.iterations),
             (run.evaluations, budget.evaluations),
+            (run.caller.calls, budget.calls),
         )
         done = max(amount / limit for amount, limit in used if limit)
         bar.update(task, completed=done, description=f"{now:.1f} s, {describe(run)}")
@@ -50,18 +50,19 @@ def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
 def summarise(result: Result, out: str | None) -> str:
     problem, points = result.problem, result.points
     found = f"{len(points):,} point{'s' * (len(points) != 1)}{', proven exact' * result.proven}"
+    effort = (
+        f"{result.calls:,} calls" if result.budget.get("calls") else f"{result.evaluations:,} evaluations"
+    )
     lines = [
         f"{found if len(points) else 'No feasible solution'} after {result.seconds:.2f} s and "
-        f"{result.evaluations:,} evaluations ({result.name}, seed {result.seed}, stopped: {result.stopped})",
+        f"{effort} ({result.name}, seed {result.seed}, stopped: {result.stopped})",
         "",
     ]
     rows = [["", *problem.objectives, "row"]]
-    if result.closest is not None:
+    if result.closest_point is not None:
         rows[0][-1] = "violation"
-        rows.append(
-            ["closest", *_cells(values_of(problem, result.closest[None])[0]), f"{result.violation:,.10g}"]
-        )
-    else:
+        rows.append(["closest", *_cells(result.closest_point), f"{result.violation:,.10g}"])
+    elif len(points):
         best = (points * problem.signs).argmin(axis=0)
         picks = {f"best {name}": int(row) for name, row in zip(problem.objectives, best, strict=True)}
         if len(points) > 2:

@@ -7,10 +7,11 @@ import click
 
 from moaco_core.cli.report import progress_bar, summarise
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.options import search_options
+from moaco_core.experiments.options import calls_option, search_options, worker_options
 from moaco_core.files.instances import Instance, parse_settings
 from moaco_core.solving import api
 from moaco_core.solving.folder import format_points
+from moaco_core.solving.session import Interrupted
 
 EXIT_CODES = {"interrupted": 130, "terminated": 143}
 
@@ -21,7 +22,17 @@ EXIT_CODES = {"interrupted": 130, "terminated": 143}
 @click.option("-a", "--algorithm", metavar="NAME|FILE.toml", help="See `moaco list algorithms`.")
 @click.option("--threads", type=int, default=1, metavar="N", help="Cores for this run.")
 @click.option("--out", metavar="DIR", help="Write front.csv, solutions.txt and run.json here.")
+@click.option("--initial", metavar="FILE|DIR", help="Start from these solutions, or an earlier result.")
+@click.option(
+    "--on-error",
+    type=click.Choice(["raise", "skip"]),
+    default="raise",
+    help="Whether a call that fails ends the run.",
+)
+@click.option("--timeout", type=float, metavar="SECONDS", help="A call that takes longer fails.")
+@calls_option
 @search_options
+@worker_options
 @click.pass_obj
 def run(registry: Registry, problem: str, instance: tuple[str, ...], quiet: bool, **options: Any) -> None:
     """Search for the Pareto front of an instance.
@@ -32,8 +43,12 @@ def run(registry: Registry, problem: str, instance: tuple[str, ...], quiet: bool
     try:
         with progress_bar(shown=not quiet and sys.stderr.isatty()) as progress:
             result = api.solve(loaded, registry=registry, progress=progress, **options)
-    except api.Interrupted as stop:
+    except Interrupted as stop:
         result = stop.result
+    except OSError as error:  # It may be the folder that failed, so show what was found.
+        if (found := vars(error).get("result")) and len(found.points):
+            click.echo(summarise(found, None).rpartition("\n\n")[0])
+        raise
     click.echo(summarise(result, options["out"]))
     sys.exit(EXIT_CODES.get(result.stopped, 0))
 

@@ -10,12 +10,23 @@ from moaco_core.base.parameters import declared
 from moaco_core.cli.report import align
 from moaco_core.engine.protocols import Reader
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.options import search_options, worker_options
+from moaco_core.experiments.options import calls_option, search_options, worker_options
 from moaco_core.files.instances import parse_settings, read_instance_list
 from moaco_core.model.problem import Problem
 from moaco_core.solving.api import load
 
-TARGET = ("algorithm", "settings", "only", "space", "cost", "time", "iterations", "evaluations", "target")
+TARGET = (
+    "algorithm",
+    "settings",
+    "only",
+    "space",
+    "cost",
+    "time",
+    "iterations",
+    "evaluations",
+    "target",
+    "calls",
+)
 
 
 class _Tune(click.Command):
@@ -55,6 +66,7 @@ class _Tune(click.Command):
     "--option", "options", metavar="KEY=VALUE", multiple=True, help="Set a parameter of the configurator.",
     callback=lambda _, __, words: parse_settings(words),
 )  # fmt: skip
+@calls_option
 @search_options
 @worker_options
 @click.pass_obj

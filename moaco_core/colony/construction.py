@@ -42,7 +42,7 @@ class Construction:
             only = [np.ones((1, 1))] * setup.colonies
             self.schedule = lambda iteration: only
         self.in_turn = bool(trails.immediate or trails.local_update)
-        self.stride = self.lookahead = 1
+        self.stride, self.lookahead = run.jobs, 1
         self.seconds_an_ant = 1.0
         self.last: Plan | None = None
 
@@ -76,7 +76,9 @@ class Construction:
             run.evaluations += end - start
             self.seconds_an_ant = (run.clock() - began + 1e-9) / (end - start)
             fitting = int(PIECE_SECONDS / self.seconds_an_ant)
-            self.stride = max(min(fitting, 8 * self.stride), run.threads * (1 + 3 * (run.threads > 1)))
+            self.stride = max(
+                min(fitting, 8 * self.stride), run.threads * (1 + 3 * (run.threads > 1)), run.jobs
+            )
         ants = Batch.join(state["built"])
         state["built"], state["done"], run.leftovers = [], 0, []
         return ants

@@ -35,10 +35,11 @@ class Budget:
     target: tuple[float, ...] | None = attrs.field(default=None, converter=_target)
     given: bool = True
     """False if the user set no limit, so that an algorithm's own rule for stopping applies."""
+    calls: int | None = parameter(None, "Solutions that the problem's function is given.", low=1)
 
     @property
     def limited(self) -> bool:
-        return any(limit is not None for limit in (self.time, self.iterations, self.evaluations))
+        return any(limit is not None for limit in (self.time, self.iterations, self.evaluations, self.calls))
 
     def or_default(self) -> "Budget":
         if self.limited:

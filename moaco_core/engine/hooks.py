@@ -1,5 +1,6 @@
 """The hooks. Each describes what a plugin offers; none is called during a search."""
 
+import inspect
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +11,12 @@ INTERFACE = 1
 
 hookspec = pluggy.HookspecMarker("moaco")
 hookimpl = pluggy.HookimplMarker("moaco")
+
+
+def hook_of(item: Any, name: str) -> str | None:
+    """The hook that a plugin's attribute implements, if any."""
+    marks = getattr(item, "moaco_impl", None) if inspect.isroutine(item) else None
+    return (marks.get("specname") or name) if isinstance(marks, dict) else None
 
 
 @hookspec

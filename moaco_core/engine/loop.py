@@ -2,16 +2,18 @@
 
 import contextlib
 import math
+import operator
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from moaco_core.base.errors import InputError, StaleState, log
+from moaco_core.base.errors import Halted, InputError, StaleState, log
 from moaco_core.base.parameters import declared
 from moaco_core.engine.protocols import Phase
-from moaco_core.engine.run import Halted, Run
+from moaco_core.engine.run import Limits, Run
 from moaco_core.model.archive import Archive
 from moaco_core.model.caller import Disagreement
+from moaco_core.model.ledger import Ledger, answer
 from moaco_core.model.protocols import State
 
 CONFIRMED = 2
@@ -47,18 +49,19 @@ class Engine:
     def _advance(self, phase: Phase, last: bool) -> None:
         run, state, budget = self.run, self.state, self.run.budget
         share = 1.0 if last else phase.share
-        begun = state.setdefault("begun", [run.clock(), run.iterations, run.evaluations])
-        limits = (budget.time, budget.iterations, budget.evaluations)
-        seconds, iterations, evaluations = (
-            math.inf if limit is None else limit if last else start + share * (limit - start)
-            for start, limit in zip(begun, limits, strict=True)
+        begun = state.setdefault("begun", self._spent())
+        totals = (budget.time, budget.iterations, budget.evaluations, budget.calls)
+        run.limits = limits = Limits(
+            *(
+                math.inf if total is None else total if last else start + share * (total - start)
+                for start, total in zip(begun, totals, strict=True)
+            )
         )
-        run.limits = seconds, iterations, evaluations
-        run.watch.halt_at(seconds)
+        run.watch.halt_at(limits.seconds)
         steps = self._steps(phase)
         try:
-            while run.iterations < iterations and run.evaluations < evaluations:
-                if run.proven or run.halt[0] or run.clock() >= seconds or self._reached():
+            while all(map(operator.lt, self._spent(), limits)):
+                if run.proven or run.stopped or run.halt[0] or self._reached():
                     return
                 run.leftovers = []  # A resumed step finds them again.
                 next(steps)
@@ -68,15 +71,16 @@ class Engine:
         except (StopIteration, Halted):
             return
 
+    def _spent(self) -> list[float]:
+        run = self.run
+        return [run.clock(), run.iterations, run.evaluations, run.caller.calls]
+
     def _confirm(self) -> None:
         """Samples cannot prove a compiled function right, so Python checks the newest of the best."""
         run, archive = self.run, self.run.archive
         if run.caller.compiled and archive.admitted > self._confirmed and len(archive):
-            run.caller.confirm(
-                archive.take(
-                    np.argsort(archive.births)[-min(CONFIRMED, archive.admitted - self._confirmed) :]
-                )
-            )
+            count = min(CONFIRMED, archive.admitted - self._confirmed)
+            run.caller.confirm(archive.take(np.argsort(archive.births)[-count:]))
             self._confirmed = archive.admitted
 
     def _fall_back(self) -> None:
@@ -85,8 +89,8 @@ class Engine:
         run.caller.fall_back()
         found = run.archive.everything().solutions
         run.archive, run.leftovers = Archive(run.objectives, run.archive.policy), []
-        for row in range(len(found)):
-            run.archive.add(run.evaluate(found[row : row + 1], trusted=True))
+        if len(found):
+            run.archive.add(Ledger(run.problem).batch(found, *answer(run.problem, found)))
         self.state.pop("own", None)
 
     def _steps(self, phase: Phase) -> Iterator[None]:
@@ -124,6 +128,7 @@ class Engine:
             "target": self._reached(),
             "iterations": run.iterations >= (budget.iterations or math.inf),
             "evaluations": run.evaluations >= (budget.evaluations or math.inf),
+            "calls": run.caller.calls >= (budget.calls or math.inf),
             "time": run.clock() >= (budget.time or math.inf),
         }
         run.stopped = run.stopped or next((name for name, holds in reasons.items() if holds), "")

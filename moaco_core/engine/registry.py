@@ -17,7 +17,7 @@ from moaco_core.engine.algorithm import Algorithm, complete, read_algorithm
 from moaco_core.engine.scripts import PREFIX, Script, add_implied_hooks
 from moaco_core.files.text import read_text
 
-CORE = ("moaco_core.builtin", "moaco_core.experiments.workers", "moaco_core.cli")
+CORE = ("moaco_core.builtin", "moaco_core.engine.workers", "moaco_core.cli")
 """Each layer offers its own parts. They are loaded by name, as an entry point is."""
 SLOTS = ("init", "exact", "search", "finish", "weights", "aggregation", "selection", "update")
 HOOKS = {
@@ -124,13 +124,16 @@ class Registry:
         if wanted != hooks.INTERFACE:
             versions = f"version {wanted} of the plugin interface, and this core has {hooks.INTERFACE}"
             raise InputError(f"{plugin.name} is written for {versions}; upgrade the older one")
+        implemented = False
         for name in dir(module):
-            marked = self._manager.parse_hookimpl_opts(module, name)
-            if marked and (marked.get("specname") or name) not in HOOKS.values():
-                raise InputError(f"{plugin.name}: " + unknown("hook", name, set(HOOKS.values())))
-            if not marked and name in HOOKS.values():
+            marks = self._manager.parse_hookimpl_opts(module, name)
+            hook = marks and (marks.get("specname") or name)
+            implemented |= bool(marks)
+            if marks and hook not in HOOKS.values() and not marks.get("optionalhook"):
+                raise InputError(f"{plugin.name}: " + unknown("hook", str(hook), set(HOOKS.values())))
+            if not marks and name in HOOKS.values():
                 raise InputError(f"{plugin.name}: {name} lacks the decorator @moaco_core.hookimpl")
-        if not set(HOOKS.values()) & set(dir(module)):
+        if not implemented:
             add_implied_hooks(module)
         plugin.name = self._unused(plugin.name)
         if not self._manager.is_registered(module):

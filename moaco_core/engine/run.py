@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from moaco_core.base.arrays import Array
-from moaco_core.base.errors import InputError
+from moaco_core.base.errors import Halted, InputError
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.resolution import resolve_component
@@ -17,10 +17,13 @@ from moaco_core.model.abilities import SolvesWeightedSums
 from moaco_core.model.archive import Archive
 from moaco_core.model.batch import Batch
 from moaco_core.model.caller import Caller
+from moaco_core.model.ledger import Ledger
 from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy
 
 T = TypeVar("T")
+
+BROKEN = ("error", "interrupted", "terminated")
 
 
 Improver = Callable[[Array, Array, Array], Array | tuple[Array, Array]]
@@ -36,8 +39,13 @@ class Components(Protocol):
     def keys(self) -> dict[str, Any]: ...
 
 
-class Halted(Exception):
-    """Ends a phase inside a step. The phase's state must be one that it can resume from."""
+class Limits(NamedTuple):
+    """Where the current phase ends, on the run's own clock and counters."""
+
+    seconds: float = math.inf
+    iterations: float = math.inf
+    evaluations: float = math.inf
+    calls: float = math.inf
 
 
 class Run:
@@ -52,6 +60,7 @@ class Run:
         seed: int,
         threads: int = 1,
         seconds: float = 0.0,
+        ledger: Ledger | None = None,
     ) -> None:
         from moaco_core.engine.watch import Watch
 
@@ -67,9 +76,10 @@ class Run:
         self.stopped = ""
         self.leftovers: list[Batch] = []
         """Solutions of an unfinished step. They reach the result, but not a resumed search."""
-        self.caller = Caller(problem)
-        self.limits = (math.inf, math.inf, math.inf)
-        """The seconds, iterations and evaluations at which the current phase ends."""
+        self.caller = Caller(problem, ledger)
+        self.jobs = ledger.width if ledger else 1
+        """How many solutions `evaluate` can work on side by side."""
+        self.limits = Limits()
         self._shared: dict[Hashable, Any] = {}
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
         self.watch = Watch(seconds)
@@ -78,7 +88,10 @@ class Run:
         """uint8 [1], set when time is up. A kernel that may run long polls it."""
 
     def evaluate(self, solutions: Array, *, trusted: bool = False) -> Batch:
-        """Check and evaluate solutions. It counts nothing: add to `evaluations` yourself."""
+        """Check and evaluate solutions. It counts calls only: add to `evaluations` yourself.
+
+        Between two calls of a slow function it may end the phase, as `check` does.
+        """
         return self.caller.evaluate(solutions if trusted else self.problem.encoding.checked(solutions))
 
     def submit(self, solutions: Array) -> Batch:
@@ -167,4 +180,4 @@ class Run:
         self._shared.clear()
         if self._pool:
             self.halt[0] = 1
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.shutdown(self.stopped not in BROKEN, cancel_futures=True)  # A thread may hang.

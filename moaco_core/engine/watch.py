@@ -1,12 +1,12 @@
 """The run's clock, and the thread that halts compiled code on time or on a signal."""
 
 import contextlib
-import select
+import math
 import signal
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ import numpy.ma  # np.unique imports it on first use, which the clock would char
 from numba.core import event
 
 from moaco_core.base.errors import log
+from moaco_core.engine.signals import SIGNALS, haltable, handled_by
 
-SIGNALS = {int(signal.SIGINT): "interrupted", int(signal.SIGTERM): "terminated"}
+GRACE_SECONDS = 3.0
 
 
 class Clock(event.Listener):
@@ -63,9 +64,11 @@ class Watch:
         self.clock = Clock(seconds)
         self.halt = np.zeros(1, np.uint8)
         self.signal = ""
-        self._deadline = float("inf")
+        self.overdue: Callable[[], None] = lambda: None
+        """Called from the second thread when a halted step does not end."""
+        self._deadline = math.inf
         self._lock = threading.RLock()
-        self._caught = 0
+        self._caught, self._breakable = 0, False
 
     def halt_at(self, deadline: float) -> None:
         with self._lock:
@@ -80,39 +83,62 @@ class Watch:
             stack.enter_context(event.install_listener("numba:compile", _CompileNotice()))
             self._wake, listener = map(stack.enter_context, socket.socketpair())
             self._wake.setblocking(False)
-            ours = self._take_signals(stack)
+            ours = stack.enter_context(handled_by(self._handle))
+            if ours:
+                stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(self._wake.fileno()))
+            stack.enter_context(haltable(self._cancel))
             thread = threading.Thread(target=self._listen, args=(listener, ours), daemon=True)
             thread.start()
             stack.callback(thread.join)
             stack.callback(self._wake.send, b"\xff")
             yield
 
-    def _take_signals(self, stack: contextlib.ExitStack) -> set[int]:
-        if threading.current_thread() is not threading.main_thread():
-            return set()
-        plain = (signal.default_int_handler, signal.SIG_DFL)
-        ours = {number for number in SIGNALS if signal.getsignal(number) in plain}
-        for number in ours:
-            stack.callback(signal.signal, number, signal.signal(number, self._handle))
-        stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(self._wake.fileno()))
-        return ours
+    @contextlib.contextmanager
+    def breakable(self) -> Iterator[None]:
+        """Here a second signal breaks out of code that never yields. Elsewhere files are being written."""
+        self._breakable = True
+        try:
+            yield
+        finally:
+            self._breakable = False
+
+    def _cancel(self) -> None:
+        self.signal, self.halt[0] = "interrupted", 1
 
     def _handle(self, number: int, _: Any) -> None:
         self.signal, self.halt[0] = SIGNALS[number], 1
-        self._caught += number == signal.SIGINT
-        if self._caught > 1:  # A second Ctrl-C breaks out of a plugin that never yields.
-            raise KeyboardInterrupt
+        self._caught += 1
+        if self._caught > 1 and self._breakable:
+            raise KeyboardInterrupt(self.signal)
 
     def _listen(self, listener: socket.socket, ours: set[int]) -> None:
+        seen, due, told = (0, ""), math.inf, False
         while True:
             with self._lock:
                 left = self._deadline - self.clock()
-                if left <= 0:
-                    self.halt[0] = 1
-            if select.select([listener], [], [], min(max(left, 0.002), 60) if left > 0 else 60)[0]:
+                self.halt[0] |= left <= 0
+            listener.settimeout(0.25 if self.halt[0] else min(max(left, 0.002), 60))
+            try:
                 received = set(listener.recv(64))
-                if 0xFF in received:
-                    return
-                for number in received & ours:
-                    with self._lock:
-                        self.signal, self.halt[0] = SIGNALS[number], 1
+            except TimeoutError:
+                received = set()
+                if self.signal and not told:
+                    told = True
+                    log.warning("stopping when this step or compilation ends; a second Ctrl-C does not wait")
+            if 0xFF in received:
+                return
+            for number in received & ours:
+                with self._lock:
+                    self.signal, self.halt[0] = SIGNALS[number], 1
+            if (self.halt[0], self.signal) != seen:
+                seen, due = (
+                    (self.halt[0], self.signal),
+                    self.clock() + GRACE_SECONDS if self.halt[0] else math.inf,
+                )
+            if self.clock() > due and self._breakable:
+                due = math.inf
+                self.overdue()
+                if self.signal == "terminated" and hasattr(
+                    signal, "pthread_kill"
+                ):  # Nobody will send a second.
+                    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)

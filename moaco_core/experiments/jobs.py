@@ -1,50 +1,22 @@
 """A run as something to send to a worker."""
 
-import contextlib
-import functools
-import pickle
 import traceback
 from typing import Any
 
 import attrs
 
-from moaco_core.base.errors import InputError
 from moaco_core.engine.algorithm import Algorithm
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.design import resolve
+from moaco_core.engine.parcels import Parcel
 from moaco_core.engine.registry import Registry
+from moaco_core.engine.workers import last_resort
 from moaco_core.model.problem import Problem
 from moaco_core.model.result import Result
 from moaco_core.solving.session import Session
 
-
-def dumps(value: Any) -> bytes:
-    """Pickle for this program's own workers. What a script defines goes by value."""
-    from numba import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(value))
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"workers need everything pickled, which failed ({error}); use one job") from None
-
-
-@functools.lru_cache(maxsize=8)
-def _arrived(data: bytes) -> "Parcel":
-    return Parcel(pickle.loads(data))
-
-
-class Parcel:
-    """A large value that many tasks share: pickled once, and unpickled once by each worker."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    @functools.cached_property
-    def _data(self) -> bytes:
-        return dumps(self.value)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _arrived, (self._data,)
+DEADLINE_SECONDS = 10.0
+"""A run under a time limit fails after twice that time and this much more."""
 
 
 @attrs.frozen
@@ -64,14 +36,16 @@ class Job:
         session = Session(
             self.problem.value, self.algorithm, registry, self.budget, self.seed, keep_history=self.history
         )
+        session.deadline = self.budget.time and 2 * self.budget.time + DEADLINE_SECONDS
         try:
-            result = session.solve(resume=False)
+            with last_resort(session.deadline and 20 * session.deadline):
+                result = session.solve(resume=False)
         except Exception as error:
             error.add_note("".join(traceback.format_tb(error.__traceback__)))  # Pickling drops it.
-            with contextlib.suppress(Exception):
-                if len(session.run.archive):
-                    partial = session.result(session.run.clock())
-                    vars(error)["result"] = attrs.evolve(partial, problem=Problem())
+            if isinstance(partial := vars(error).get("result"), Result):
+                vars(error)["result"] = (
+                    attrs.evolve(partial, problem=Problem()) if len(partial.points) else None
+                )
             raise
         if result.stopped in ("interrupted", "terminated"):
             raise KeyboardInterrupt(result.stopped)

@@ -44,7 +44,15 @@ def search_options(command: F) -> F:
 def worker_options(command: F) -> F:
     """Adds the arguments jobs, executor and scheduler."""
     command = click.option("--scheduler", metavar="ADDRESS", help="The executor's scheduler.")(command)
-    command = click.option("--executor", metavar="NAME", help="Where runs go; see `moaco list executors`.")(
+    command = click.option("--executor", metavar="NAME", help="Where they go; see `moaco list executors`.")(
         command
     )
-    return click.option("--jobs", type=int, default=1, metavar="N", help="Runs at a time.")(command)
+    return click.option("--jobs", type=int, default=1, metavar="N", help="Runs at a time; for `run`, calls.")(
+        command
+    )
+
+
+def calls_option(command: F) -> F:
+    """Adds the argument calls."""
+    about = "Solutions that the problem's function is given in a run; none twice."
+    return click.option("--calls", type=int, metavar="N", help=about)(command)

@@ -28,20 +28,29 @@ def upgraded(kind: str, stored: Stored, path: str | PathLike[str] | None = None)
 
 
 def _run_1(record: Stored) -> Stored:
-    return record | {"inputs": {"given": {}, "instance": {}}}
+    budget = record["budget"] | {"calls": None}
+    return record | {"inputs": {"given": {}, "instance": {}}, "budget": budget, "calls": 0, "failed": 0}
 
 
 def _checkpoint_1(state: Stored) -> Stored:
     inputs = {"given": {}, "instance": {"fingerprint": state.pop("instance")}}
     state["engine"]["version"] = 1
-    return state | {"inputs": inputs, "name": "", "versions": {}}
+    if "begun" in state["engine"]:
+        state["engine"]["begun"].append(0)
+    ledger = {"calls": 0, "failed": 0, "known": [], "paid": None}
+    return state | {"inputs": inputs, "ledger": ledger, "name": "", "versions": {}}
 
 
 def _comparison_1(plan: Stored) -> Stored:
     """It held only digests of its algorithms. Their keys are in the records of its runs."""
     digests = plan.pop("inputs")
     identities = {name: {"fingerprint": digests[f"the instance {name}"]} for name in plan["instances"]}
-    return plan | {"identities": identities, "settings": {}, "versions": {}}
+    return plan | {
+        "budget": plan["budget"] | {"calls": None},
+        "identities": identities,
+        "settings": {},
+        "versions": {},
+    }
 
 
 def _journal_1(head: Stored) -> Stored:

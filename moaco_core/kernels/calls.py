@@ -7,8 +7,9 @@ import numpy as np
 from moaco_core.base.arrays import Array, Index
 from moaco_core.kernels.jit import helper, inline, kernel
 from moaco_core.kernels.memory import call_address
+from moaco_core.kernels.reals import NO_VIOLATION
 
-FAILED, LENGTH, INDEX = range(3)
+FAILED, LENGTH, INDEX, CALLS = range(4)
 
 
 class Evaluator(NamedTuple):
@@ -21,7 +22,7 @@ class Evaluator(NamedTuple):
     costs: Array  # float64, of the latest call
     violation: Array  # float64 [1], of the latest call
     row: Array  # int32: the solution that Python is to see
-    status: Array  # whether a call failed, and its length and index
+    status: Array  # whether a call failed, its length and index, and the calls of evaluate
 
 
 @helper
@@ -54,6 +55,7 @@ def call_violation(evaluator: Evaluator, solution: Array, index: Index) -> bool:
         _call(evaluator, 1, solution, index, violation) and violation[0] < np.inf
     ):
         return _fail(evaluator, solution, index)
+    violation[0] *= violation[0] >= NO_VIOLATION
     return True
 
 
@@ -61,6 +63,7 @@ def call_violation(evaluator: Evaluator, solution: Array, index: Index) -> bool:
 def call_evaluate(evaluator: Evaluator, solution: Array, index: Index) -> bool:
     """Set `evaluator.costs`. Those of an infeasible solution may be +inf."""
     costs, finite = evaluator.costs, True
+    evaluator.status[CALLS] += 1
     if not _call(evaluator, 0, solution, index, costs):
         return _fail(evaluator, solution, index)
     for k in range(len(costs)):

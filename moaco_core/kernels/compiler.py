@@ -1,15 +1,8 @@
-"""Builds numba dispatchers with a disk cache that cannot go stale.
+"""Builds numba dispatchers, each with a version that is a hash of everything that its kernel reaches."""
 
-numba's own cache misses a change to a helper in another file, and its shared index can pair
-one signature with another's code when two processes compile at once. Here an entry is a file
-of its own, named by a hash of everything that the kernel reaches.
-"""
-
-import contextlib
+import enum
 import functools
 import hashlib
-import os
-import pickle
 import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -18,12 +11,13 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, serialize, types
+from numba.core import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
-from moaco_core.kernels import intrinsics  # noqa: F401
+from moaco_core.base.errors import log
+from moaco_core.kernels import intrinsics
 
 Function = Callable[..., Any]
 
@@ -33,16 +27,31 @@ _registered: dict[Function, Any] = {}
 def build(function: Function, options: dict[str, Any]) -> Any:
     # Under numba's lock, the run's clock counts this as compilation.
     with global_compiler_lock:
-        digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK)).encode())
+        digest = hashlib.sha256(repr(options).encode() + _source(intrinsics.__file__))
         for item in _reach(function, set()):
             digest.update(_describe(item))
             if hasattr(item, "helper_options") and item not in _registered:
                 _register(item, item.helper_options)
         dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-        # With no folder to write to, or no source file, each process compiles afresh.
-        with contextlib.suppress(RuntimeError, OSError):
-            dispatcher._cache = _Cache(function, digest.hexdigest()[:16])
+        try:
+            from moaco_core.kernels.cache import Cache
+
+            dispatcher._cache = Cache(function, digest.hexdigest()[:16])
+        except (
+            RuntimeError,
+            OSError,
+        ):  # With no folder to write to, or no source file, it is compiled afresh.
+            pass
+        except (AttributeError, ImportError, TypeError):
+            _warn_of_numba()
         return dispatcher
+
+
+@functools.cache
+def _warn_of_numba() -> None:
+    log.warning(
+        "numba %s has another cache, so each process compiles afresh; upgrade moaco", numba.__version__
+    )
 
 
 class _Helper(CPUDispatcher):
@@ -71,15 +80,19 @@ def _names(code: CodeType) -> Iterator[str]:
 def _reach(item: Any, seen: set[int]) -> Iterator[Any]:
     """`item`, and every function and constant that its code refers to."""
     item = getattr(item, "py_func", item)
+    yield item
+    if isinstance(item, tuple):
+        for member in item:
+            yield from _reach(member, seen)
     if id(item) in seen:
         return
     seen.add(id(item))
-    yield item
     if not hasattr(item, "__code__") or _is_library(item.__module__):
         return
     names = list(_names(item.__code__))
     found = [item.__globals__[name] for name in names if name in item.__globals__]
     found += [cell.cell_contents for cell in item.__closure__ or ()]
+    found += [*(item.__defaults__ or ()), *(item.__kwdefaults__ or {}).values()]
     for value in found:
         if not isinstance(value, ModuleType):
             yield from _reach(value, seen)
@@ -94,12 +107,22 @@ def _is_library(module: str | None) -> bool:
 
 def _describe(item: Any) -> bytes:
     if hasattr(item, "__code__"):
-        return _source(item.__code__.co_filename) + item.__code__.co_code
+        # The file may have changed since its import, so the code that is running counts too.
+        options = repr(getattr(item, "helper_options", None)).encode()
+        return _source(item.__code__.co_filename) + _describe(item.__code__) + options
+    if isinstance(item, CodeType):
+        return item.co_code + repr(item.co_names).encode() + b"".join(map(_describe, item.co_consts))
+    if isinstance(item, tuple):
+        return repr(getattr(item, "_fields", len(item))).encode() + b"".join(map(_describe, item))
+    if isinstance(item, frozenset):
+        return b"".join(sorted(map(_describe, item)))
     if isinstance(item, np.ndarray):
         return repr((item.dtype, item.shape)).encode() + item.tobytes()
-    if isinstance(item, int | float | str | tuple | np.generic):
-        return repr(item).encode()
-    return repr(getattr(item, "_fields", getattr(item, "__members__", ""))).encode()
+    if isinstance(
+        item, int | float | complex | str | bytes | np.generic | np.dtype | enum.Enum | type | None
+    ):
+        return repr((item, getattr(item, "_fields", getattr(item, "__members__", "")))).encode()
+    return repr(getattr(item, "__name__", "")).encode()
 
 
 @functools.cache
@@ -108,43 +131,3 @@ def _source(path: str) -> bytes:
         return hashlib.sha256(Path(path).read_bytes()).digest()
     except OSError:
         return uuid.uuid4().bytes
-
-
-def _layout(kind: Any) -> str:
-    """A type's name, with the fields that the name of a named tuple leaves out."""
-    inner = [_layout(member) for member in getattr(kind, "types", ())]
-    return f"{kind}{getattr(kind, 'fields', '')}{inner}"
-
-
-class _Cache(caching.FunctionCache):
-    def __init__(self, function: Function, version: str) -> None:
-        super().__init__(function)
-        self._folder = Path(self._cache_path)
-        self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-        self._version = f"{version}{int(bool(numba.config.BOUNDSCHECK))}"
-
-    def _entry(self, signature: Any, codegen: Any) -> Path:
-        arguments = [_layout(kind) for kind in getattr(signature, "args", signature)]
-        key = hashlib.sha256(repr((arguments, codegen.magic_tuple())).encode()).hexdigest()
-        return self._folder / f"{self._stem}.{self._version}.{key[:16]}.nbc"
-
-    def _load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            data = self._entry(signature, context.codegen()).read_bytes()
-            return self._impl.rebuild(context, pickle.loads(data))
-        except Exception:  # An absent or damaged entry only means compiling again.
-            return None
-
-    def _save_overload(self, signature: Any, result: Any) -> None:
-        if not self._impl.check_cachable(result):
-            return
-        draft = self._folder / f"{uuid.uuid4().hex}.tmp"
-        try:
-            for old in self._folder.glob(f"{self._stem}.*{self._version[-1]}.*.nbc"):
-                if self._version not in old.name:
-                    old.unlink(missing_ok=True)
-            draft.write_bytes(serialize.dumps(self._impl.reduce(result)))
-            os.replace(draft, self._entry(signature, result.codegen))
-        except OSError:
-            with contextlib.suppress(OSError):
-                draft.unlink()

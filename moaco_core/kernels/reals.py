@@ -24,7 +24,7 @@ def _rounded(value: float) -> float:
 @inline
 def rounded(value: float) -> float:
     """A cost as it is compared, so that 0.1 + 0.2 equals 0.3."""
-    return value if value == np.floor(value) else _rounded(value)
+    return value if value == np.floor(value) or value != value else _rounded(value)
 
 
 @kernel

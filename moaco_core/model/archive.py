@@ -9,7 +9,8 @@ from moaco_core.base.arrays import Array
 from moaco_core.base.errors import log
 from moaco_core.base.parameters import parameter
 from moaco_core.kernels.front import Front, covered, grid_survivors, offer
-from moaco_core.kernels.jit import kernel
+from moaco_core.kernels.jit import inline, kernel
+from moaco_core.kernels.reals import rounded
 from moaco_core.model.batch import Batch, widen
 from moaco_core.model.protocols import ArchivePolicy, State
 
@@ -31,7 +32,10 @@ class Unbounded:
 
 
 class Archive:
-    """Feasible solutions in the order of their first cost. A row holds until the next change."""
+    """Feasible solutions in the order of their first cost. A row holds until the next change.
+
+    It keeps real costs to 12 significant digits.
+    """
 
     def __init__(self, objectives: int, policy: ArchivePolicy) -> None:
         self.objectives, self.policy = objectives, policy
@@ -165,6 +169,12 @@ class Archive:
         self._solutions[:size], self._tags[:size], self.costs[:] = solutions, tags, costs
 
 
+@inline
+def _as_compared(costs: Array, point: Array) -> None:
+    for k in range(len(point)):
+        point[k] = rounded(costs[k])
+
+
 # These take a front's arrays one by one, which crosses from Python faster than a tuple.
 @kernel
 def _admit(
@@ -173,10 +183,12 @@ def _admit(
 ) -> tuple[int, int]:  # fmt: skip
     """Offer from row `start` until the front is full. Returns where it stopped."""
     front, width = Front(flat, slots, free, size), solutions.shape[1]
+    point = np.empty(costs.shape[1])
     for row in range(start, len(costs)):
-        if size[0] == len(slots) and not covered(front, costs[row]):
+        _as_compared(costs[row], point)
+        if size[0] == len(slots) and not covered(front, point):
             return row, admitted
-        slot = offer(front, costs[row])
+        slot = offer(front, point)
         if slot >= 0:
             for at in range(width):
                 store[slot, at] = solutions[row, at]
@@ -190,7 +202,9 @@ def _admit(
 @kernel
 def _uncovered(flat: Array, slots: Array, free: Array, size: Array, costs: Array) -> Array:
     front, rows, count = Front(flat, slots, free, size), np.empty(len(costs), np.int64), 0
+    point = np.empty(costs.shape[1])
     for row in range(len(costs)):
+        _as_compared(costs[row], point)
         rows[count] = row
-        count += not covered(front, costs[row])
+        count += not covered(front, point)
     return rows[:count]

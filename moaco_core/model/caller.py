@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,8 +10,8 @@ import attrs
 import numpy as np
 
 from moaco_core.base.arrays import Array
-from moaco_core.base.errors import InputError, log
-from moaco_core.kernels.calls import FAILED, Evaluator, call_rows
+from moaco_core.base.errors import Halted, InputError, log
+from moaco_core.kernels.calls import Evaluator, call_rows
 from moaco_core.kernels.memory import CALLBACK
 from moaco_core.model.batch import Batch
 from moaco_core.model.functions import (
@@ -22,7 +23,10 @@ from moaco_core.model.functions import (
     excess,
     new_evaluator,
 )
-from moaco_core.model.problem import Problem, functions_of, values_of, violations_of
+from moaco_core.model.ledger import WORST, Ledger, answer
+from moaco_core.model.problem import Problem, functions_of
+
+Callback = Callable[[Array, int], Any]
 
 
 class Disagreement(Exception):
@@ -30,11 +34,15 @@ class Disagreement(Exception):
 
 
 class Caller:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self._signs = problem, problem.signs.astype(np.float64)
-        self._maximises = bool((self._signs < 0).any())
+    """How a run calls its problem. Kernels get their means from `evaluator`."""
+
+    def __init__(self, problem: Problem, ledger: Ledger | None = None) -> None:
+        self.problem, self._ledger = problem, ledger or Ledger(problem)
+        self._signs = problem.signs.astype(np.float64)
         whole = Functions(problem.evaluate, problem.violation if problem.constrained else None, False, True)
         self._functions = functions_of(problem) or whole
+        if self._ledger.strict:  # Checking a compiled form would take calls of its own.
+            self._functions = attrs.evolve(self._functions, compile=False)
         self._compilation: Compilation = compilation(self._functions, problem.encoding, len(self._signs))
         self._report()
 
@@ -42,25 +50,25 @@ class Caller:
     def compiled(self) -> bool:
         return self._compilation.addresses is not None
 
+    @property
+    def calls(self) -> int:
+        """The solutions that the problem has been given, and the parts that kernels gave it."""
+        return self._ledger.calls
+
     def evaluate(self, solutions: Array) -> Batch:
         """The costs and violations of valid solutions."""
         if not self.compiled or self._functions.parts:
-            return self.in_python(solutions)
+            return self._ledger.evaluate(solutions)
         with self.evaluator(solutions.shape[1]) as evaluator:
             costs, violations = call_rows(evaluator, np.ascontiguousarray(solutions, np.int32), 0)
-        return Batch(solutions, costs, violations if self.problem.constrained else None)
-
-    def in_python(self, solutions: Array) -> Batch:
-        problem = self.problem
-        costs = values_of(problem, solutions).astype(np.float64, order="C")
-        if self._maximises:
-            costs *= self._signs
-        return Batch(solutions, costs, violations_of(problem, solutions) if problem.constrained else None)
+        return self._ledger.batch(
+            solutions, costs * self._signs, violations if self.problem.constrained else None
+        )
 
     def confirm(self, batch: Batch) -> None:
         """Raise `Disagreement` unless Python finds these solutions feasible, at these costs."""
-        own = self.in_python(batch.solutions)
-        if not agree(batch.costs, own.costs) or (own.violations is not None and own.violations.any()):
+        values, violations = answer(self.problem, batch.solutions)
+        if not agree(batch.costs, values * self._signs) or (violations is not None and violations.any()):
             raise Disagreement
 
     def fall_back(self) -> None:
@@ -71,41 +79,69 @@ class Caller:
     @contextlib.contextmanager
     def evaluator(self, width: int) -> Iterator[Evaluator]:
         """For one thread, and solutions of up to `width` values. Leaving it raises what a call raised."""
-        functions, addresses = self._functions, self._compilation.addresses
+        ledger, addresses = self._ledger, self._compilation.addresses
         evaluator = new_evaluator(addresses or (0, 0), not addresses, self._signs, width)
         errors: list[BaseException] = []
-        callbacks = []  # They must outlive the kernel.
+        booked = not addresses and (ledger.strict or (ledger.slow and not self._functions.parts))
         if not addresses:
-            callbacks.append(self._callback(functions.evaluate, evaluator, evaluator.costs, errors))
-            if violation := functions.violation:
-                callbacks.append(
-                    self._callback(
-                        lambda *given: excess(violation(*given)), evaluator, evaluator.violation, errors
-                    )
-                )
+            evaluate, violation = self._booked() if booked else self._plain()
+            callbacks = [
+                self._callback(evaluate, evaluator, evaluator.costs, errors)
+            ]  # They must outlive the kernel.
+            callbacks += (
+                [self._callback(violation, evaluator, evaluator.violation, errors)] if violation else []
+            )
             evaluator.functions[: len(callbacks)] = [
                 ctypes.cast(each, ctypes.c_void_p).value for each in callbacks
             ]
         yield evaluator
+        failed, length, index, calls = evaluator.status.tolist()
+        ledger.calls += 0 if booked else calls
         if errors:
             raise errors[0]
-        if evaluator.status[FAILED]:
-            _, length, index = evaluator.status.tolist()
+        if failed:
             self._explain(evaluator.row[:length], index)
-            raise (
-                Disagreement
-                if addresses
-                else InputError(f"{self.problem.name}: its functions gave two answers for one solution")
-            )
+            if addresses:
+                raise Disagreement
+            raise InputError(f"{self.problem.name}: its functions gave two answers for one solution")
+
+    def _plain(self) -> tuple[Callback, Callback | None]:
+        functions, violation = self._functions, self._functions.violation
+        evaluate = functools.partial(functions.call, functions.evaluate)
+        return evaluate, violation and (
+            lambda solution, index: excess(functions.call(violation, solution, index))
+        )
+
+    def _booked(self) -> tuple[Callback, Callback | None]:
+        """Callbacks whose calls the ledger counts."""
+        ledger, (plain, violation) = self._ledger, self._plain()
+
+        def counted(part: Array, index: int) -> Any:
+            if ledger.calls >= ledger.limit:
+                raise Halted
+            ledger.calls += 1
+            return plain(part, index)
+
+        @functools.lru_cache(maxsize=1)
+        def whole(solution: bytes) -> tuple[Array, float]:
+            batch = ledger.evaluate(np.frombuffer(solution, np.int32)[None].copy())
+            costs = np.where(batch.costs[0] == WORST, np.inf, batch.costs[0])
+            return costs * self._signs, 0.0 if batch.violations is None else batch.violations[0]
+
+        if self._functions.parts:
+            return counted, violation
+        return lambda solution, _: whole(solution.tobytes())[0], lambda solution, _: whole(
+            solution.tobytes()
+        )[1]
 
     def _callback(
-        self, function: Callable[..., Any], evaluator: Evaluator, results: Array, errors: list[BaseException]
+        self, function: Callback, evaluator: Evaluator, results: Array, errors: list[BaseException]
     ) -> Any:
-        call, row, single = self._functions.call, evaluator.row, len(results) == 1
+        row, single = evaluator.row, len(results) == 1
 
         def callback(_: int, length: int, index: int, __: int) -> int:
             try:
-                value = call(function, row[:length], index)
+                value = function(row[:length], index)
             except BaseException as error:  # It cannot pass through the kernel.
                 errors.append(error)
                 return 0
@@ -130,7 +166,7 @@ class Caller:
         if not functions.parts:
             if plain != functions:
                 plain.observe(solution, index)
-            self.in_python(solution[None])
+            answer(self.problem, solution[None])
             return
         found = plain.observe(solution, index)
         if (

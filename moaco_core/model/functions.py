@@ -11,6 +11,7 @@ import numpy as np
 
 from moaco_core.base.arrays import Array
 from moaco_core.kernels.calls import FAILED, Evaluator, call_rows
+from moaco_core.kernels.reals import NO_VIOLATION
 from moaco_core.model.encodings.base import Encoding
 
 SAMPLES, SAMPLE_SECONDS = 32, 0.2
@@ -59,8 +60,8 @@ class Compilation:
 def excess(value: Any) -> float:
     """What a violation function returned, as one number."""
     if isinstance(value, int | float | np.number):
-        return 0.0 if value <= 0 else float(value)
-    return float(np.maximum(value, 0).sum())
+        return 0.0 if value < NO_VIOLATION else float(value)
+    return excess(float(np.maximum(value, 0).sum()))
 
 
 def agree(ours: Array, theirs: Array) -> bool:
@@ -74,7 +75,7 @@ def agree(ours: Array, theirs: Array) -> bool:
 def new_evaluator(addresses: Sequence[int], in_python: bool, signs: Array, width: int) -> Evaluator:
     functions, signs = np.array([*addresses, in_python], np.int64), signs.astype(np.float64)
     return Evaluator(
-        functions, signs, np.zeros(len(signs)), np.zeros(1), np.zeros(width, np.int32), np.zeros(3, np.int64)
+        functions, signs, np.zeros(len(signs)), np.zeros(1), np.zeros(width, np.int32), np.zeros(4, np.int64)
     )
 
 

@@ -11,6 +11,7 @@ from moaco_core.base.arrays import Array
 from moaco_core.base.errors import InputError
 from moaco_core.files.instances import Instance
 from moaco_core.files.text import Text, split_words
+from moaco_core.kernels.reals import NO_VIOLATION
 from moaco_core.model.encodings.base import Encoding
 from moaco_core.model.functions import Functions, compilation
 from moaco_core.model.moves import StandardMoves
@@ -179,14 +180,20 @@ def values_of(problem: Problem, solutions: Array) -> Array:
                 f"{problem.name}: evaluate gave the shape {values.shape}, not {wanted} ({meaning})"
             )
         values = values[:, None]
-    return _finite(problem, "evaluate", values, solutions)
+    checked = values
+    if problem.constrained and values.dtype.kind == "f" and (rows := np.isinf(values).any(axis=1)).any():
+        rows[rows] = violations_of(problem, solutions[rows]) > 0  # These need no value.
+        checked = np.where(rows[:, None] & np.isinf(values), 0, values)
+    _finite(problem, "evaluate", checked, solutions)
+    return values
 
 
 def violations_of(problem: Problem, solutions: Array) -> Array:
     values = np.asarray(problem.violation(solutions))
     if values.shape != (len(solutions),):
         raise InputError(f"{problem.name}: violation gave the shape {values.shape}, not one a solution")
-    return np.maximum(_finite(problem, "violation", values, solutions), 0).astype(np.float64)
+    values = _finite(problem, "violation", values, solutions).astype(np.float64)
+    return np.where(values < NO_VIOLATION, 0, values)
 
 
 def _finite(problem: Problem, source: str, values: Array, solutions: Array) -> Array:
@@ -197,6 +204,6 @@ def _finite(problem: Problem, source: str, values: Array, solutions: Array) -> A
         solution = problem.encoding.format(solutions[row])
         raise InputError(
             f"{problem.name}: {source} gave {values[row]} for the solution {solution:.200}; "
-            "return finite numbers, and rule solutions out through `violation`"
+            "return finite numbers, unless `violation` rules the solution out"
         )
     return values

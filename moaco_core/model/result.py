@@ -29,7 +29,7 @@ class Result:
     iterations: int
     seconds: float
     stopped: str
-    """time, iterations, evaluations, target, proven, finished, interrupted, terminated or error."""
+    """A budget's name, or target, stop, proven, finished, interrupted, terminated or error."""
     proven: bool = False
     """Whether the points are known to be the whole exact front."""
     thinned: bool = attrs.field(default=False, repr=False)
@@ -43,6 +43,12 @@ class Result:
     """Seconds and the points known by then, if `solve` was asked to keep them."""
     inputs: dict[str, Any] = attrs.field(factory=dict, repr=False)
     """The settings as they were given, and digests of the instance's data."""
+    calls: int = attrs.field(default=0, repr=False)
+    """The solutions that the problem's function was given."""
+    failed: int = attrs.field(default=0, repr=False)
+    """How many of those calls failed and were skipped."""
+    closest_point: Array | None = attrs.field(default=None, repr=False)
+    """The values of `closest`."""
 
     def compromise(self) -> int:
         """The row whose worst objective, on the front's own ranges, is best."""
@@ -51,7 +57,7 @@ class Result:
     def pick(
         self, weights: Mapping[str, float] | None = None, limits: Mapping[str, float] | None = None
     ) -> int:
-        """The row, within the limits, whose largest weighted shortfall on the front's own ranges is least.
+        """The row within the limits whose largest weighted shortfall, on the front's ranges, is least.
 
         Both go by objective name. A weight not given is 1, and a limit is the worst value accepted.
         """
@@ -84,7 +90,8 @@ class Result:
         """In a notebook: the compromise, and a spread of the other rows."""
         about = f"after {self.seconds:.2f} s ({self.name}, seed {self.seed}, stopped: {self.stopped})"
         if not len(self.points):
-            return f"<p>No feasible solution {html.escape(about)}; the least violation is {self.violation:.10g}.</p>"
+            least = f"the least violation is {self.violation:.10g}"
+            return f"<p>No feasible solution {html.escape(about)}; {least}.</p>"
         rows = self.shortlist(8)
         table = [["row", *self.problem.objectives, "solution"]] + [
             [
@@ -95,13 +102,25 @@ class Result:
             for row, solution in sorted(zip(rows, self._written(rows), strict=True))
         ]
         lines = ("".join(f"<td>{html.escape(str(cell))}</td>" for cell in line) for line in table)
-        found = f"{len(self.points):,} point{'s' * (len(self.points) > 1)}{', proven exact,' * self.proven} {about}"
+        count = len(self.points)
+        found = f"{count:,} point{'s' * (count > 1)}{', proven exact,' * self.proven} {about}"
         return f"<p>{html.escape(found)}</p><table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
 
     def record(self) -> dict[str, Any]:
         """The content of run.json."""
         problem = self.problem
-        plain = ("name", "algorithm", "seed", "inputs", "budget", "versions", "evaluations", "iterations")
+        plain = (
+            "name",
+            "algorithm",
+            "seed",
+            "inputs",
+            "budget",
+            "versions",
+            "evaluations",
+            "iterations",
+            "calls",
+            "failed",
+        )
         return {
             "format": FORMATS["run"],
             "problem": problem.name,

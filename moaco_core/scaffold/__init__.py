@@ -41,8 +41,8 @@ def new_plugin(
             for path, template in _files(kind).items():
                 file = Path(drafts, "plugin", _named(path, name))
                 file.parent.mkdir(parents=True, exist_ok=True)
-                content = (TEMPLATES / template).read_text().replace("COMMAND", KINDS[kind][1])
-                file.write_text(_named(content, name))
+                content = (TEMPLATES / template).read_text("utf-8").replace("COMMAND", KINDS[kind][1])
+                file.write_bytes(_named(content, name).encode())
             Path(drafts, "plugin").rename(folder)
     except OSError as error:
         raise InputError(f"cannot write here ({error.strerror}); choose another folder", parent) from None

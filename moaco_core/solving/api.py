@@ -19,25 +19,23 @@ from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
 from moaco_core.engine.protocols import Reader
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.run import Run
+from moaco_core.engine.workers import Workers
 from moaco_core.files.instances import Instance
 from moaco_core.files.text import read_text
-from moaco_core.model.problem import Problem, check_problem, values_of
+from moaco_core.model.ledger import Ledger
+from moaco_core.model.problem import Problem, check_problem, values_of, violations_of
 from moaco_core.model.result import Result
 from moaco_core.solving.folder import CHECKPOINT, FILES, claim
-from moaco_core.solving.session import Session
+from moaco_core.solving.session import Interrupted, Session
+from moaco_core.solving.spreading import spreading
+from moaco_core.solving.starts import Initial, initial_solutions
 
 File = str | PathLike[str]
 
 SEED = Parameter(None, "", low=0, type=int)
 THREADS = Parameter(1, "", low=1, high=1024, type=int)
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM ended a run. `result` has what it found."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
+TIMEOUT = Parameter(None, "", low=0.001, type=float)
+ON_ERROR = Parameter("raise", "", choices=("raise", "skip"), type=str)
 
 
 def load(problem: str, *files: File | Instance, registry: Registry | None = None, **options: Any) -> Problem:
@@ -100,7 +98,7 @@ def evaluate(problem: Problem, solutions: ArrayLike | File) -> Array:
     if isinstance(solutions, str | PathLike):
         solutions = problem.read_solutions(read_text(solutions))
     solutions = problem.encoding.checked(np.atleast_2d(solutions))
-    for row in np.flatnonzero(np.asarray(problem.violation(solutions)) > 0)[:10]:
+    for row in np.flatnonzero(violations_of(problem, solutions) > 0)[:10]:
         log.warning("solution %d is not feasible", row + 1)
     return values_of(problem, solutions)
 
@@ -121,30 +119,49 @@ def solve(
     force: bool = False,
     progress: Callable[[Run], None] | None = None,
     history: bool = False,
+    calls: int | None = None,
+    initial: Initial | None = None,
+    stop: Callable[[Result], object] | None = None,
+    jobs: int = 1,
+    executor: str | None = None,
+    scheduler: str | None = None,
+    on_error: str = "raise",
+    timeout: float | None = None,
     registry: Registry | None = None,
 ) -> Result:
     """Search for the Pareto front. The arguments are those of `moaco run`.
 
     `algorithm` is a name, a TOML file or a dictionary, and `settings` change its keys.
     `progress` is called with the run a few times a second. `history` keeps the front at
-    growing intervals. Ctrl-C raises `Interrupted`, which carries the result.
+    growing intervals. `stop` gets the result so far, and ends the run by returning true.
+    Ctrl-C raises `Interrupted`; it and any other exception carry the front so far as `result`.
     """
     check_problem(problem)
     registry = registry or Registry()
-    budget = Budget(time, iterations, evaluations, target)
+    budget = Budget(time, iterations, evaluations, target, calls=calls)
     chosen = choose_algorithm(problem, algorithm, settings, registry, budget)
     seed, threads = SEED.convert(seed, "seed"), THREADS.convert(threads, "threads")
     if resume and (force or out is None):
         raise InputError("--resume needs --out, and cannot go with --force")
-    place = (
-        contextlib.nullcontext() if out is None else claim(out, (*FILES, CHECKPOINT), reuse=resume or force)
-    )
-    with place as folder:
-        result = Session(problem, chosen, registry, budget, seed, threads, folder, progress, history).solve(
-            resume
+    starts = None if initial is None else initial_solutions(initial, problem)
+    ledger, timeout = Ledger(problem), TIMEOUT.convert(timeout, "timeout")
+    ledger.skips = ON_ERROR.convert(on_error, "on_error") == "skip"
+    with contextlib.ExitStack() as stack:
+        folder = (
+            None
+            if out is None
+            else stack.enter_context(claim(out, (*FILES, CHECKPOINT), reuse=resume or force))
         )
+        if jobs != 1 or executor or scheduler or timeout:
+            stack.enter_context(spreading(ledger, Workers(registry, jobs, executor, scheduler), timeout))
+        session = Session(
+            problem, chosen, registry, budget, seed, threads, folder, progress, history, starts, stop, ledger
+        )
+        result = session.solve(resume)
         if folder:
             _add_extras(result, folder, registry)
+    if result.failed:
+        log.warning("%d of the %d calls failed", result.failed, result.calls)
     if result.closest is not None:
         least = f"no feasible solution found; the least violation is {result.violation:.10g}"
         log.warning("%s", "; ".join(filter(None, [least, problem.explain(result.closest)])))

@@ -1,8 +1,10 @@
 """Result folders: claimed before the search, and written whole or not at all."""
 
 import contextlib
+import csv
 import json
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -26,7 +28,7 @@ FILES = ("front.csv", "solutions.txt", "run.json")
 @contextlib.contextmanager
 def claim(path: str | PathLike[str], files: Iterable[str], *, reuse: bool = False) -> Iterator[Path]:
     """Make a folder and hold it against other processes. Unless `reuse`, none of `files` may exist."""
-    folder = Path(path)
+    folder = _roomy(Path(path))
     with contextlib.ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -43,6 +45,14 @@ def claim(path: str | PathLike[str], files: Iterable[str], *, reuse: bool = Fals
                 "it holds an earlier result; add --resume to go on, or --force to replace it", folder
             )
         yield folder
+
+
+def _roomy(folder: Path) -> Path:
+    """Windows limits a path to 260 characters, unless it is absolute and has this prefix."""
+    full = os.path.abspath(folder)
+    if sys.platform != "win32" or len(full) < 40 or full.startswith("\\\\?\\"):
+        return folder
+    return Path("\\\\?\\" + (f"UNC{full[1:]}" if full.startswith("\\\\") else full))
 
 
 def _lock(folder: Path, stack: contextlib.ExitStack) -> None:
@@ -79,14 +89,46 @@ def replacing(*paths: Path) -> Iterator[list[BinaryIO]]:
         with contextlib.ExitStack() as stack:
             yield [stack.enter_context(draft.open("wb")) for draft in drafts]
         if len(paths) > 1:
-            paths[-1].unlink(missing_ok=True)
-        for draft, path in zip(drafts, paths, strict=True):
-            os.replace(draft, path)
-    except BaseException:
+            _replace_all(drafts, paths)
+        else:
+            os.replace(drafts[0], paths[0])
+    finally:
         for draft in drafts:
             with contextlib.suppress(OSError):
                 draft.unlink()
+
+
+def _replace_all(drafts: list[Path], paths: tuple[Path, ...]) -> None:
+    """If one cannot be replaced, as when a spreadsheet holds it, all go back to what they were."""
+    backups = {path: path.with_name(f".{path.name}.old") for path in paths if path.exists()}
+    changed: list[Path] = []
+    try:
+        for path, backup in backups.items():
+            _duplicate(path, backup)
+        paths[-1].unlink(missing_ok=True)
+        changed.append(paths[-1])
+        for draft, path in zip(drafts, paths, strict=True):
+            os.replace(draft, path)
+            changed.insert(0, path)
+    except BaseException:
+        for path in changed:
+            if path in backups:
+                _duplicate(backups[path], path)
+            else:
+                path.unlink(missing_ok=True)
         raise
+    finally:
+        for backup in backups.values():
+            with contextlib.suppress(OSError):
+                backup.unlink()
+
+
+def _duplicate(source: Path, target: Path) -> None:
+    target.unlink(missing_ok=True)
+    try:
+        os.link(source, target)  # It takes no room on a full disk.
+    except OSError:
+        shutil.copyfile(source, target)
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -128,7 +170,13 @@ def read_result(path: str | PathLike[str]) -> tuple[Array, dict[str, Any]]:
         raise text.error("this is not a run's record; name a folder that `moaco run --out` wrote") from None
     if not count:
         return np.empty((0, len(names))), record
-    table = read_table(read_text(Path(path) / "front.csv"))
+    text = read_text(Path(path) / "front.csv")
+    with contextlib.suppress(csv.Error, InputError):  # As we wrote it, whatever the names hold.
+        rows = [*enumerate(csv.reader(text.lines), 1)][1:]
+        numbers = text.numbers((at, " ".join(row)) for at, row in rows if row)
+        if text.lines[0] == format_csv([names]).partition("\n")[0] and len(numbers.counts) == count:
+            return numbers.table(len(names), "one an objective"), record
+    table = read_table(text)
     if (len(table), len(table.header)) != (count, len(names)):
         raise table.text.error(f"expected {count} points of {len(names)} objectives, as run.json says")
     return np.column_stack([table.numbers(name) for name in table.header]), record

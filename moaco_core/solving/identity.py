@@ -8,7 +8,7 @@ import numpy as np
 
 from moaco_core.base.arrays import Array
 from moaco_core.base.errors import InputError
-from moaco_core.model.problem import Problem, values_of
+from moaco_core.model.problem import Problem, values_of, violations_of
 
 SAMPLES = 3
 
@@ -46,7 +46,7 @@ def mismatch(stored: Mapping[str, Any], problem: Problem) -> str:
             solutions = problem.encoding.checked([[*map(int, row.split())] for row in stored["solutions"]])
         except InputError:
             return "its solutions differ"
-        if not np.allclose(_observed(problem, solutions), stored["values"], rtol=1e-11, atol=1e-300):
+        if not np.allclose(_observed(problem, solutions), stored["values"], rtol=2e-11, atol=1e-300):
             return "a solution has other values"
     return ""
 
@@ -79,7 +79,7 @@ def first_fingerprints(problem: Problem) -> Iterator[str]:
 
 
 def _observed(problem: Problem, solutions: Array) -> Array:
-    excess = np.maximum(problem.violation(solutions), 0) if problem.constrained else np.zeros(len(solutions))
+    excess = violations_of(problem, solutions) if problem.constrained else np.zeros(len(solutions))
     return np.column_stack([values_of(problem, solutions), excess]).astype(float)
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from moaco_core.base.parameters import parameters, summary
+from moaco_core.engine.parcels import dumps
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.jobs import dumps
 from moaco_core.model.batch import Batch
 from moaco_core.model.problem import Problem
 from moaco_core.testing.fixtures import SampleProblem, require, started

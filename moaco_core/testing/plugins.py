@@ -11,11 +11,12 @@ import numpy as np
 from moaco_core.base.errors import InputError
 from moaco_core.base.parameters import declared
 from moaco_core.engine.budget import Budget
+from moaco_core.engine.parcels import Parcel
 from moaco_core.engine.protocols import Reader
 from moaco_core.engine.registry import HOOKS, Registry
 from moaco_core.engine.resolution import misfit
-from moaco_core.experiments.jobs import Job, Parcel, check_algorithm
-from moaco_core.experiments.workers import Workers
+from moaco_core.engine.workers import Workers
+from moaco_core.experiments.jobs import Job, check_algorithm
 from moaco_core.model.problem import Problem
 from moaco_core.solving.api import generate, load, solve
 from moaco_core.testing.components import (

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from moaco_core.base.arrays import Array
+from moaco_core.engine.parcels import dumps
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.run import Run
-from moaco_core.experiments.jobs import dumps
 from moaco_core.kernels.front import new_front
 from moaco_core.model.abilities import Bounded, Contractible, SolvesWeightedSums
 from moaco_core.model.batch import Batch

@@ -10,9 +10,9 @@ import numpy as np
 
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
+from moaco_core.engine.parcels import dumps
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.jobs import dumps
-from moaco_core.model.problem import Problem, values_of
+from moaco_core.model.problem import Problem, values_of, violations_of
 from moaco_core.model.result import Result
 from moaco_core.solving.api import solve
 from moaco_core.solving.session import Session
@@ -30,7 +30,7 @@ def verify_result(result: Result) -> None:
         return
     solutions = problem.encoding.checked(result.solutions)
     require(np.allclose(values_of(problem, solutions), points), "the points must be the solutions' values")
-    require((problem.violation(solutions) <= 0).all(), "the solutions must be feasible")
+    require(not violations_of(problem, solutions).any(), "the solutions must be feasible")
     costs = (points * problem.signs)[:: len(points) // 1000 + 1]
     require((costs[:, None] <= costs).all(axis=2).sum() == len(costs), "no point may cover another")
 

@@ -7,13 +7,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from moaco_core.base.errors import InputError
 from moaco_core.engine.algorithm import Algorithm
 from moaco_core.engine.budget import Budget
+from moaco_core.engine.parcels import Parcel
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.jobs import Job, Parcel
-from moaco_core.experiments.workers import Task
+from moaco_core.engine.workers import Task
+from moaco_core.experiments.jobs import Job
 from moaco_core.tuning.conditions import as_number
-from moaco_core.tuning.journal import Outcome
+from moaco_core.tuning.journal import FAILED, Outcome
 from moaco_core.tuning.scenario import Trial
 from moaco_core.tuning.space import Configuration
 
@@ -67,11 +69,15 @@ class _Attempt:
     def __call__(self, registry: Registry) -> Outcome:
         try:
             result = self.job(registry)
-        except Exception as error:
-            return Outcome(
-                math.inf,
-                note=f"a run failed, and its configuration is rejected: {type(error).__name__}: {error}",
-            )
+        except Exception as first:
+            try:
+                if isinstance(first, InputError | TimeoutError):
+                    raise
+                result = self.job(registry)  # The fault may have passed, as a full disk does.
+            except Exception as error:
+                return Outcome(
+                    math.inf, note=f"{FAILED}, and is made again on --resume: {type(error).__name__}: {error}"
+                )
         if self.penalty:
             return Outcome(result.seconds if result.stopped == "target" else self.penalty, result.seconds)
         costs = np.multiply(result.points, self.job.problem.value.signs, dtype=float)

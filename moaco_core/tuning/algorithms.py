@@ -14,6 +14,7 @@ from moaco_core.engine.budget import Budget
 from moaco_core.engine.defaults import AlgorithmLike, choose_algorithm
 from moaco_core.engine.design import declared_defaults, resolve
 from moaco_core.engine.registry import Registry
+from moaco_core.experiments.statistics import MAX_OBJECTIVES
 from moaco_core.model.problem import Problem, check_problem
 from moaco_core.solving.identity import fingerprint, first_fingerprints, identify, mismatch
 from moaco_core.solving.settings import other_inputs, stored_algorithm
@@ -146,6 +147,8 @@ def _measure(cost: str | None, objectives: set[int], budget: Budget) -> str:
     measure = cost or ("value" if objectives == {1} else "hypervolume")
     if measure not in COSTS:
         raise InputError(unknown("cost", measure, COSTS))
+    if measure != "time" and max(objectives) > MAX_OBJECTIVES:
+        raise InputError(f"fronts of up to {MAX_OBJECTIVES} objectives can be scored; merge or drop some")
     if measure == "time" and not (budget.target and budget.time):
         raise InputError("the cost 'time' needs --target and --time")
     if measure != "time" and (objectives != {1} if measure == "value" else 1 in objectives):

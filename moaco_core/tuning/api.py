@@ -1,5 +1,6 @@
 """One tuning, from its scenario to its files."""
 
+import collections
 import contextlib
 import secrets
 from collections.abc import Mapping
@@ -12,7 +13,7 @@ import attrs
 from moaco_core.base.errors import InputError, log, unknown
 from moaco_core.base.parameters import Parameter, configure, parameters
 from moaco_core.engine.registry import Registry
-from moaco_core.experiments.workers import Workers
+from moaco_core.engine.workers import Workers
 from moaco_core.solving.api import SEED
 from moaco_core.solving.folder import claim
 from moaco_core.solving.settings import other_inputs
@@ -111,14 +112,23 @@ def _search(configurator: Any, tuner: Tuner, folder: Path | None) -> list[Config
     try:
         elites = configurator.tune(tuner)
     except BaseException:
-        if tuner.leaders and tuner.used:
+        if tuner.used:
             with contextlib.suppress(OSError):
-                write_results(folder, tuner, tuner.leaders, None)
+                write_results(folder, tuner, tuner.leaders or _most_tried(tuner), None)
         raise
     if not elites:
         raise InputError("every configuration that ran was rejected; check the target with one run by hand")
     write_results(folder, tuner, elites, None)
     return elites
+
+
+def _most_tried(tuner: Tuner) -> list[Configuration]:
+    """For a configurator that has named no leader: the best mean cost among those with the most runs."""
+    runs = collections.defaultdict[int, list[Record]](list)
+    for record in tuner.records():
+        runs[record.trial.number].append(record)
+    best = min(runs.values(), key=lambda own: (-len(own), sum(record.cost for record in own)))
+    return [best[0].trial.configuration]
 
 
 def _configured(registry: Registry, name: str, options: dict[str, Any], depth: int = 0) -> Any:

@@ -15,6 +15,9 @@ from moaco_core.files.formats import FORMATS, upgraded
 from moaco_core.solving.folder import write_file
 from moaco_core.solving.settings import other_inputs
 
+FAILED = "a run failed"
+"""A note that begins so marks a run that a resumed tuning makes again."""
+
 
 @attrs.frozen(eq=False)
 class Outcome:
@@ -55,8 +58,8 @@ class Journal:
             if outcome.front is not None:
                 data = base64.b64encode(outcome.front.astype("<f8").tobytes()).decode()
                 record["front"] = [outcome.front.shape[1], data]
-            with self.path.open("a") as file:
-                file.write(json.dumps(record) + "\n")
+            with self.path.open("ab") as file:
+                file.write(json.dumps(record).encode() + b"\n")
 
     def close(self) -> None:
         """A tuning that ends before its first run leaves nothing in the way of the next."""
@@ -79,7 +82,8 @@ class Journal:
                 if front is not None:
                     front = np.frombuffer(base64.b64decode(front[1]), "<f8").reshape(-1, front[0])
                 seconds, violation = float(record["seconds"]), float(record["violation"])
-                self.outcomes[key] = Outcome(cost, seconds, front, violation)
+                if not record.get("note", "").startswith(FAILED):
+                    self.outcomes[key] = Outcome(cost, seconds, front, violation)
             except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
                 raise InputError("this record is damaged; delete the line", path, number) from None
         with path.open("r+b") as file:  # A kill may have left half a record.

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from moaco_core.files.tables import format_csv
-from moaco_core.solving.folder import write_file
+from moaco_core.solving.folder import replacing
 from moaco_core.tuning.space import Configuration
 from moaco_core.tuning.tuner import Tuner
 from moaco_core.tuning.verdict import Verdict
@@ -26,13 +26,16 @@ def write_results(
     for stage, trial, outcome, cost in tuner.records():
         run = [stage.partition("#")[0], trial.number, trial.instance + 1, trial.seed]
         runs.append([*run, cost, round(outcome.seconds, 6), *cells(trial.configuration)])
-    write_file(folder / "runs.csv", format_csv(runs))
     ranked = [[rank, tuner.number(elite), *cells(elite)] for rank, elite in enumerate(elites, 1)]
-    write_file(folder / "elites.csv", format_csv([["rank", "configuration", *names], *ranked]))
-    write_file(folder / "best.toml", tuner.scenario.target.describe(elites[0]))
+    files = {
+        "runs.csv": format_csv(runs),
+        "elites.csv": format_csv([["rank", "configuration", *names], *ranked]),
+    }
     if verdict:
-        write_file(
-            folder / "ablation.csv", format_csv([("change", "from", "to", "mean cost"), *verdict.ablation])
-        )
-    else:
+        files["ablation.csv"] = format_csv([("change", "from", "to", "mean cost"), *verdict.ablation])
+    files["best.toml"] = tuner.scenario.target.describe(elites[0])
+    with replacing(*(folder / name for name in files)) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.write(content.encode())
+    if not verdict:
         (folder / "ablation.csv").unlink(missing_ok=True)

@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from moaco_core.base.errors import InputError
-from moaco_core.experiments.jobs import Parcel
-from moaco_core.experiments.workers import Task
+from moaco_core.engine.parcels import Parcel
+from moaco_core.engine.workers import Task
 from moaco_core.tuning.journal import Outcome
 from moaco_core.tuning.space import Configuration, Space
 

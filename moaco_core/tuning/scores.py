@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from moaco_core.base.arrays import Array, scaled
+from moaco_core.experiments.statistics import hypervolume
 from moaco_core.tuning.journal import Outcome
 
 COSTS = ("value", "hypervolume", "epsilon", "time")
@@ -56,5 +57,5 @@ class Scores:
         bounds = np.vstack([self._best, self._high])
         if self.measure == "epsilon":
             return float(moocore.epsilon_additive(scaled(front, bounds), scaled(self._best, bounds)))
-        volume = moocore.hypervolume(scaled(front, bounds), ref=np.full(len(self._high), REFERENCE))
+        volume = hypervolume(scaled(front, bounds), REFERENCE)
         return float(1 - volume / REFERENCE ** len(self._high))

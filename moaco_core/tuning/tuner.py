@@ -12,8 +12,8 @@ import numpy as np
 
 from moaco_core.base.arrays import Array
 from moaco_core.base.errors import log
-from moaco_core.experiments.jobs import Parcel
-from moaco_core.experiments.workers import Task, Workers
+from moaco_core.engine.parcels import Parcel
+from moaco_core.engine.workers import Task, Workers
 from moaco_core.tuning.journal import Journal, Outcome
 from moaco_core.tuning.scenario import Scenario, Trial
 from moaco_core.tuning.scores import Scores
@@ -97,12 +97,14 @@ class Tuner:
             for key, trial in zip(keys, trials, strict=True)
         }
         new, target = [key for key in asked if key not in self._trials], self.scenario.target
-        self._perform(new, lambda key: target.task(asked[key], self._parcels[asked[key].instance]))
-        for key in new:
-            outcome = self._journal.outcomes[key]
-            self._trials[key] = (self.stage, asked[key])
-            self._scores[self.stage, asked[key].instance].add(outcome)
-            self._spend(outcome.seconds)
+        try:
+            self._perform(new, lambda key: target.task(asked[key], self._parcels[asked[key].instance]))
+        finally:  # If the tuning breaks off, the runs that ended still count.
+            for key in new:
+                if outcome := self._journal.outcomes.get(key):
+                    self._trials[key] = (self.stage, asked[key])
+                    self._scores[self.stage, asked[key].instance].add(outcome)
+                    self._spend(outcome.seconds)
         if hasattr(target, "rescoring"):
             self._rescore(asked, target.rescoring)
         return [self._journal.outcomes[key] for key in keys]

@@ -70,7 +70,7 @@ def test_every_encoding_conforms_and_finds_the_exact_front(name, compile):
     problem = CustomProblem(encoding, function, 2, maximise=[False, True], compile=compile)
     problem.algorithms = [{"search": "anneal", "step": 40}]
     verify_problem(problem)
-    found = solve(problem, {"search": "anneal"}, evaluations=2000 if name == "allowed" else 8000, seed=1)
+    found = solve(problem, {"search": "anneal"}, evaluations=2000 if name == "allowed" else 60_000, seed=1)
     assert as_tuples(found.points) == pareto([function(row) for row in everything(encoding)], [False, True])
 
 

@@ -44,6 +44,9 @@ class Subset(Encoding):
             or min(self.weights.min(initial=0), *self.capacity, 0) < 0
         ):
             raise InputError(f"give {size} weights for each capacity, and none negative")
+        self._slack = 0.0 if (self.weights == np.rint(self.weights)).all() else 1e-12
+        self.room = self.capacity * (1 + self._slack)
+        """The capacity with room for the rounding of a sum, so that 0.1 + 0.2 fits in 0.3."""
         self.allowed, self.heuristic = allowed, heuristic_table(heuristic, (size,))
         self.move_count = size + size * size // 4
 
@@ -62,7 +65,7 @@ class Subset(Encoding):
         while len(active):  # A rule in Python is asked between steps, which all ants take together.
             if self.allowed:
                 open_items[active] &= [self._ask(solutions[ant]) for ant in active]
-            active = _add(ants, active, solutions, open_items, loads, self.weights, self.capacity, steps)
+            active = _add(ants, active, solutions, open_items, loads, self.weights, self.room, steps)
         return solutions
 
     def flaw(self, solutions: Array) -> tuple[int, str] | None:
@@ -82,8 +85,8 @@ class Subset(Encoding):
         return solutions, valid
 
     def _fits(self, solutions: Array) -> Array:
-        # The slack covers rounding, for an ant sums its load in another order.
-        return (np.einsum("si,ri->sr", solutions, self.weights) <= self.capacity * (1 + 1e-13)).all(axis=1)
+        # More slack, for an ant sums its load in another order.
+        return (np.einsum("si,ri->sr", solutions, self.weights) <= self.room * (1 + self._slack)).all(axis=1)
 
     def _may_join(self, solution: Array, item: Index) -> bool:
         return bool(self._ask(solution * (np.arange(self.size) != item))[item])

@@ -37,7 +37,7 @@ class ExampleGenerator:
         rows = rng.integers(1, [20, 10 * self.n, 10], (self.n, 3)).tolist()
         named = [[f"job{number}", *row] for number, row in enumerate(rows, 1)]
         file = folder / f"jobs{self.n}.csv"
-        file.write_text(moaco.format_csv([["job", "duration", "due", "weight"], *named]))
+        moaco.write_file(file, moaco.format_csv([["job", "duration", "due", "weight"], *named]))
         return moaco.Instance((file,))
 
 

@@ -20,7 +20,7 @@ from moaco_anneal.metropolis import (
     Finds,
 )
 from moaco_anneal.operators import GIVEN, KIND, Operators, operators_of
-from moaco_core import Array, Batch, Problem, Run, State, parameter
+from moaco_core import WORST, Array, Batch, Problem, Run, State, parameter
 from moaco_core.kernels import Evaluator, new_front
 
 STEPS = 512
@@ -80,15 +80,14 @@ class Annealer:
     def stand_at(self, start: Batch) -> None:
         self._set(start.solutions[0], slice(None))
         violation = 0 if start.violations is None else start.violations[0]
-        self.chain.values[:] = np.append(start.costs[0], violation)
+        self.chain.values[:] = np.append(np.where(start.costs[0] == WORST, np.inf, start.costs[0]), violation)
 
     def best(self) -> Batch:
         solutions, values = self.chain.solutions[[BEST]], self.chain.values[[BEST]]
         if self.run.problem.encoding.ragged:
             solutions = solutions[:, : max((solutions >= 0).sum(), 1)].copy()
-        return Batch(
-            solutions, values[:, :-1].copy(), values[:, -1].copy() if self.run.problem.constrained else None
-        )
+        costs = np.where(np.isinf(values[:, :-1]), WORST, values[:, :-1])
+        return Batch(solutions, costs, values[:, -1].copy() if values[0, -1] else None)
 
     def typical_steps(self) -> Array:
         """Of each objective, and of the violation."""

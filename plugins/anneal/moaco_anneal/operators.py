@@ -43,7 +43,7 @@ def operators_of(encoding: Encoding) -> Operators:
         elif isinstance(part, Subset):
             options[span] = 2
             weights.append(np.pad(part.weights, ((0, 0), (start, size - span.stop))))
-            capacity.append(part.capacity)
+            capacity.append(part.room)
         elif isinstance(part, Order | Path):
             starts, items = part.successors if isinstance(part, Order) else (part.starts, part.steps)
             counts[1:][span] = np.diff(starts)

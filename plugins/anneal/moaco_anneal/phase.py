@@ -45,7 +45,9 @@ class Annealing(Temperatures):
     share: float = share(0.5)
 
     def search(self, run: Run, state: State) -> Iterator[None]:
-        counted = bool(run.budget.iterations or run.budget.evaluations) or not run.budget.time
+        counted = (
+            bool(run.budget.iterations or run.budget.evaluations or run.budget.calls) or not run.budget.time
+        )
         count = self.chains or (1 if counted or not run.caller.compiled else run.threads)
         chains = state["chains"] = state.get("chains", [])[:count]
         chains += [
@@ -55,9 +57,10 @@ class Annealing(Temperatures):
         natural, pace, moves = self.effort * max(run.problem.encoding.move_count, 100), FIRST_PACE, 1
         while True:
             run.afford(count)
-            began, (seconds, iterations, evaluations) = run.clock(), run.limits
+            began, (seconds, iterations, evaluations, calls) = run.clock(), run.limits
             left = min(
                 (seconds - began) / pace,
+                calls - run.caller.calls,
                 (math.ceil(iterations) - run.iterations) * self.step if iterations < math.inf else math.inf,
                 (evaluations - run.evaluations) // count if evaluations < math.inf else math.inf, 1e15,
             )  # fmt: skip

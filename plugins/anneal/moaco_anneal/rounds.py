@@ -101,7 +101,5 @@ class Rounds:
     def _spans(self) -> Array:
         """Each objective's range on the front, or its typical step while that is more."""
         extremes = [self._best_for(corner + 1e-9) for corner in np.eye(self.annealer.run.objectives)]
-        costs = np.nan_to_num(
-            np.vstack([(each or self.annealer.best()).costs for each in extremes]), posinf=0
-        )
+        costs = np.vstack([(each or self.annealer.best()).costs for each in extremes])
         return np.maximum(np.ptp(costs, axis=0), self.annealer.typical_steps()[:-1])

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from moaco_core import InputError, Reader, Registry, declared, excerpt, load, read_instance_list
-from moaco_core.experiments import search_options, worker_options
+from moaco_core.experiments import calls_option, search_options, worker_options
 
 
 def _factors(_: click.Context, __: click.Parameter, words: tuple[str, ...]) -> dict[str, list[str]]:
@@ -78,6 +78,7 @@ def _report_options(command: Callable[..., None]) -> Callable[..., None]:
 )  # fmt: skip
 @click.option("--runs", type=int, metavar="N", help="Runs of each algorithm on each instance.  [default: 10]")
 @click.option("--out", required=True, metavar="DIR", help="Write the runs and report.html here.")
+@calls_option
 @search_options
 @worker_options
 @_report_options

@@ -31,6 +31,7 @@ def compare(
     iterations: int | None = None,
     evaluations: int | None = None,
     target: Any = None,
+    calls: int | None = None,
     seed: int | None = None,
     resume: bool = False,
     force: bool = False,
@@ -48,7 +49,7 @@ def compare(
     """
     if resume and force:
         raise InputError("--resume cannot go with --force")
-    registry, budget = registry or Registry(), Budget(time, iterations, evaluations, target)
+    registry, budget = registry or Registry(), Budget(time, iterations, evaluations, target, calls=calls)
     lineup = line_up(problems, algorithms, vary or {}, settings or {}, registry, budget)
     workers, yardstick = Workers(registry, jobs, executor, scheduler), Yardstick(**assessment)
     with claim(out, (PLAN, "runs", PAGE), reuse=resume or force) as folder:

@@ -10,6 +10,7 @@ import numpy as np
 from moaco_assess.study import Case
 from moaco_assess.yardstick import Yardstick
 from moaco_core import Array, InputError, scaled
+from moaco_core.experiments import hypervolume, is_estimated
 
 CORNER = 1.1
 """The hypervolume's reference point, where 0 is the best value seen and 1 the worst."""
@@ -33,7 +34,7 @@ class Scores:
         self.high = everything.max(axis=0) if len(everything) else self.low
         self.positive = bool((everything * case.signs > 0).all())
         largest = max(map(len, [self.reference, *self.costs]))
-        self.estimated = case.dimension > 4 and largest ** (case.dimension - 2) > 10**10
+        self.estimated = is_estimated(largest, case.dimension)
         self.values = {name: self._column(name) for name in self.yardstick.offered}
         self._check()
 
@@ -92,15 +93,7 @@ class Scores:
         return self._volume(self.scaled(self.reference), CORNER)
 
     def _volume(self, costs: Array, corner: Array | float) -> float:
-        corner = np.broadcast_to(corner, self.case.dimension).copy()
-        costs = costs[(costs < corner).all(axis=1)]
-        if not len(costs):
-            return 0.0
-        if len(corner) == 1:
-            return float(corner[0] - costs.min())
-        if self.estimated:
-            return float(moocore.hv_approx(costs, ref=corner, nsamples=2**15))
-        return float(moocore.hypervolume(costs, ref=corner))
+        return hypervolume(costs, corner, self.estimated)
 
     def _column(self, indicator: str) -> Array:
         if indicator == "dominance_rank":

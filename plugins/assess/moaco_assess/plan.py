@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -113,6 +114,8 @@ def read_plan(folder: Path) -> Plan:
 def slug(name: str) -> str:
     """A name as a file name that no other name has."""
     safe = re.sub(r"[^A-Za-z0-9+=,._-]+", "_", name)[:80].strip(".-")
+    if sys.platform == "win32" and re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", safe):  # Devices.
+        safe = f"_{safe}"
     return safe if safe == name and safe else f"{safe}-{digest(name)[:6]}"
 
 

@@ -101,7 +101,7 @@ def _add_run(study: Study, folder: Path, name: str) -> None:
     if stopped == "error":
         study.failures.append((instance, sample.algorithm, sample.record["seed"], f"see {folder}"))
         return
-    if stopped in ("interrupted", "terminated"):
+    if stopped in ("interrupted", "terminated", "unfinished"):
         study.notes.append(f"The run in {folder} was {stopped} before its budget was spent.")
     case = _case(study, instance, subject, folder)
     case.identity = case.identity or sample.record["inputs"]["instance"]

@@ -12,6 +12,7 @@ from moaco_assess.front_files import aligned, read_fronts
 from moaco_assess.locating import find_instance
 from moaco_assess.study import Case
 from moaco_core import Array, InputError, Registry, excerpt, read_result, unknown
+from moaco_core.experiments import MAX_OBJECTIVES
 
 TITLES = {
     "value": "objective value",
@@ -59,6 +60,10 @@ class Yardstick:
         if indicator not in offered:
             raise InputError(unknown("indicator for these instances", indicator, offered))
         for case in cases:
+            if case.dimension > MAX_OBJECTIVES:
+                raise InputError(
+                    f"fronts of up to {MAX_OBJECTIVES} objectives can be scored; merge or drop some"
+                )
             if self.reference_point is not None and len(self.reference_point) != case.dimension:
                 raise InputError(f"the reference point needs {case.dimension} values for {case.name}")
         return attrs.evolve(self, indicator=indicator, offered=offered, fronts=self._fronts(cases, registry))

@@ -12,6 +12,8 @@ def read_assignments(problem: Problem, text: Text) -> Array:
     by_line = all(len(row) == size for _, row in rows)
     if not by_line and count == 1 and rows[0][1][:1] == [str(size)] and len(rows[0][1]) == 2:
         places = " ".join(words[2:]).replace(",", " ").split()
+        if sorted(places) == sorted(map(str, range(size))) and "0" not in problem.encoding.labels:
+            places = [str(int(place) + 1) for place in places]  # Some count from 0.
         return _read_sln(problem, text, words[1], (rows[-1][0], places))
     if all(len(row) == size + count for _, row in rows):
         solutions = problem.encoding.read(text, [(line, row[:size]) for line, row in rows])

@@ -34,7 +34,7 @@ class TspGenerator:
                 content = tsplib.format_matrix(stem, self._matrix(rng))
             else:
                 content = tsplib.format_points(stem, self._points(rng))
-            (folder / f"{stem}.tsp").write_text(content)
+            (folder / f"{stem}.tsp").write_bytes(content.encode())
         return Instance(tuple(folder / f"{stem}.tsp" for stem in stems))
 
     def _points(self, rng: np.random.Generator) -> Array:

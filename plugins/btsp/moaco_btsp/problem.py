@@ -137,7 +137,9 @@ class TSP(Problem):
     def save(self, folder: Path) -> Instance:
         files = tuple(Path(folder) / f"objective{k + 1}.tsp" for k in range(len(self.layers)))
         for file, matrix in zip(files, self._table(), strict=True):
-            file.write_text(tsplib.format_matrix(file.stem, numeric(matrix, "distances"), self.fixed))
+            file.write_text(
+                tsplib.format_matrix(file.stem, numeric(matrix, "distances"), self.fixed), newline="\n"
+            )
         return Instance(files)
 
     def _table(self) -> Array:

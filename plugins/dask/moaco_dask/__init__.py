@@ -21,9 +21,9 @@ class Dask:
             raise InputError("--executor dask needs --scheduler ADDRESS, which `dask scheduler` prints")
         from moaco_dask.cluster import Pool, connect, survey
 
-        with connect(scheduler) as client:
+        with connect(scheduler) as client, contextlib.closing(Pool(client)) as pool:
             # Enough to keep busy the workers that a batch system starts later.
-            yield Pool(client), max(3 * survey(client), 3 * jobs, 32)
+            yield pool, max(3 * survey(client), 3 * jobs, 32)
 
 
 @hookimpl

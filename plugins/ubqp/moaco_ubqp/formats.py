@@ -1,11 +1,12 @@
 """The file layouts. Each has its own sense, and its own way to count off-diagonal entries."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core import Text, excerpt, read_matrix
+from moaco_core import Text, excerpt, log, read_matrix
 from moaco_ubqp.quadratic import MAX_COEFFICIENTS, MAX_OBJECTIVES, MAX_VARIABLES, Entries
 
 Rows = list[tuple[int, str]]
@@ -87,6 +88,11 @@ def _program_line(text: Text, row: tuple[int, str], layout: str) -> list[str]:
 
 
 def _qbsolv(text: Text, rows: Rows) -> list[Entries]:
+    for at, comment in text.rows():
+        if stated := re.match(r"c\s+(scale|offset)\s*[:=]", comment):
+            log.warning(
+                "%s", text.error(f"the {stated[1]} in this comment is ignored, as qbsolv ignores it", at)
+            )
     line, (size, *counts) = rows[0][0], _program_line(text, rows[0], "p qubo 0 variables diagonals couplers")
     count = sum(text.integer(word, line, "a number of entries", 0, MAX_COEFFICIENTS) for word in counts)
     return [_triples(text, rows, text.integer(size, line, "the size", 1, MAX_VARIABLES), count, 0)]

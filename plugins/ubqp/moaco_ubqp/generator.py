@@ -38,7 +38,8 @@ class UBQPGenerator:
             table[places] = values
             path = folder / f"mubqp-{self.n}.dat"
             header = f"p MUBQP {self.correlation:g} {self.objectives} {self.n} {self.density:g}\np matrices"
-        np.savetxt(path, table, "%d", header=header, comments="")
+        with path.open("wb") as file:
+            np.savetxt(file, table, "%d", header=header, comments="")
         return Instance((path,))
 
     def _values(self, rng: np.random.Generator, count: int) -> Array:
