@@ -14,8 +14,10 @@ from moaco_core.engine.hooks import hookimpl
 from moaco_core.engine.protocols import LocalSearch, Phase, Reader, Writer
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.run import Improver, Run
+from moaco_core.files.columns import Edges, Places, edges_of, find_place, find_places, places_of
 from moaco_core.files.instances import Instance, read_instance_list
-from moaco_core.files.tables import Table, format_csv, read_matrix, read_table
+from moaco_core.files.matrices import Matrix, matrix_of, read_matrix, text_of, with_gaps
+from moaco_core.files.tables import Table, format_csv, read_table
 from moaco_core.files.text import Numbers, Text, quote, read_text, split_words
 from moaco_core.model.abilities import Bounded, Contractible, SolvesWeightedSums, WeightedGraph
 from moaco_core.model.archive import Archive, Unbounded
@@ -57,6 +59,7 @@ __all__ = [
     "Choices",
     "Contractible",
     "CustomProblem",
+    "Edges",
     "Encoding",
     "Functions",
     "Graph",
@@ -68,6 +71,7 @@ __all__ = [
     "Listing",
     "LocalSearch",
     "Map",
+    "Matrix",
     "Memo",
     "Nearby",
     "Neighbourhood",
@@ -76,6 +80,7 @@ __all__ = [
     "Path",
     "Phase",
     "Picture",
+    "Places",
     "Problem",
     "Reader",
     "Registry",
@@ -99,17 +104,22 @@ __all__ = [
     "Writer",
     "between",
     "declared",
+    "edges_of",
     "evaluate",
     "excerpt",
+    "find_place",
+    "find_places",
     "format_csv",
     "generate",
     "hookimpl",
     "lattice",
     "load",
     "log",
+    "matrix_of",
     "new_plugin",
     "numeric",
     "parameter",
+    "places_of",
     "quote",
     "read_instance_list",
     "read_matrix",
@@ -124,8 +134,10 @@ __all__ = [
     "solve",
     "split_words",
     "spread",
+    "text_of",
     "truncate",
     "unknown",
+    "with_gaps",
     "write_file",
     "write_result",
 ]
