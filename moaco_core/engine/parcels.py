@@ -101,7 +101,7 @@ def _find_modules(*_: int) -> list[ModuleType]:
     return [
         sys.modules[name]
         for name, file in files.items()
-        if file.parent in folders and not name.startswith("__")
+        if file.parent in folders and "__" not in (name[:2], file.name[:2])
     ]
 
 

@@ -16,8 +16,8 @@ from moaco_core.files.text import Text
 
 ENDS = (
     "from to", "source target", "tail head", "origin destination", "source destination", "start end", "u v",
-    "src dst", "src dest", "source dest", "origin dest", "orig dest", "init term", "i j", "node1 node2", "a_node b_node",
-    "anode bnode", "fromnode tonode",
+    "src dst", "src dest", "source dest", "origin dest", "orig dest", "init term", "i j",
+    "node1 node2", "a_node b_node", "anode bnode", "fromnode tonode",
 )  # fmt: skip
 AXES = ("x y", "x_coord y_coord", "xcoord ycoord", "coord_x coord_y", "pos_x pos_y", "easting northing")
 LATITUDES, LONGITUDES = ("latitude", "lat"), ("longitude", "lon", "lng", "long")

@@ -119,7 +119,7 @@ class Archive:
 
     def save(self) -> State:
         slots = self.front.slots[: len(self)]
-        kept = {"solutions": Batch(self._solutions[slots], self.costs), "tags": self._tags[slots]}
+        kept = {"solutions": Batch(self._solutions[slots], self.costs.copy()), "tags": self._tags[slots]}
         return kept | {name: getattr(self, name) for name in ("admitted", "thinned", "whole", "closest")}
 
     def restore(self, state: State) -> None:

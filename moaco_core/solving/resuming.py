@@ -56,7 +56,8 @@ def read_earlier(folder: Path, problem: Problem, seed: int | None, may_call: boo
         )
     if not saved:
         log.info("%s has no checkpoint, so the search starts again; its front is kept", folder)
-    return Earlier(stored, unsaved)
+    # A checkpoint of format 1 lacks the algorithm's name.
+    return Earlier(stored | {"name": stored["name"] or record.get("name", "")}, unsaved)
 
 
 def _check(reason: str, folder: Path) -> None:
