@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_core import CustomProblem, Order, solve
+from moaco_core import CustomProblem, Order, Timeline, solve
 
 
 def flow_shop(times, dues=None):
@@ -10,18 +10,25 @@ def flow_shop(times, dues=None):
     jobs, machines = times.shape
     due_of = np.zeros(jobs, np.int64) if dues is None else dues
 
-    def schedule(order):
+    def schedule(order, bars=None):
         ends, tardiness = np.zeros(machines, np.int64), 0
         for job in order:
             end = 0
             for machine in range(machines):
                 end = ends[machine] = max(end, ends[machine]) + times[job, machine]
+                if bars is not None:
+                    bars.append((f"machine {machine + 1}", end - times[job, machine], end, f"job {job + 1}"))
             tardiness += max(end - due_of[job], 0)
         return ends[-1], tardiness
 
+    def gantt(order):
+        bars = []
+        schedule(order, bars)
+        return Timeline(bars)
+
     if dues is None:
-        return CustomProblem(Order(jobs), lambda order: schedule(order)[0], ["makespan"])
-    return CustomProblem(Order(jobs), schedule, ["makespan", "tardiness"])
+        return CustomProblem(Order(jobs), lambda order: schedule(order)[0], ["makespan"], picture=gantt)
+    return CustomProblem(Order(jobs), schedule, ["makespan", "tardiness"], picture=gantt)
 
 
 rng = np.random.default_rng(1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_core import CustomProblem, Order, solve
+from moaco_core import CustomProblem, Order, Timeline, solve
 
 
 def job_shop(machines, times):
@@ -11,16 +11,23 @@ def job_shop(machines, times):
     job_of, machine_of, time_of = np.arange(jobs).repeat(steps), machines.ravel(), times.ravel()
     machine_count = machines.max() + 1
 
-    def makespan(order):
+    def makespan(order, bars=None):
         job_ends, machine_ends = np.zeros(jobs, np.int64), np.zeros(machine_count, np.int64)
         for operation in order:
             job, machine = job_of[operation], machine_of[operation]
             end = max(job_ends[job], machine_ends[machine]) + time_of[operation]
             job_ends[job] = machine_ends[machine] = end
+            if bars is not None:
+                bars.append((f"machine {machine + 1}", end - time_of[operation], end, f"job {job + 1}"))
         return job_ends.max()
 
+    def gantt(order):
+        bars = []
+        makespan(order, bars)
+        return Timeline(bars)
+
     chains = [(operation, operation + 1) for operation in range(jobs * steps) if (operation + 1) % steps]
-    return CustomProblem(Order(jobs * steps, before=chains), makespan, ["makespan"])
+    return CustomProblem(Order(jobs * steps, before=chains), makespan, ["makespan"], picture=gantt)
 
 
 rng = np.random.default_rng(1)

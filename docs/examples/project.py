@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_core import CustomProblem, Order, solve
+from moaco_core import CustomProblem, Order, Timeline, solve
 
 
 def project(durations, needs, supplies, before):
@@ -10,7 +10,7 @@ def project(durations, needs, supplies, before):
     tasks, resources, horizon = len(durations), len(supplies), durations.sum() + 1
     successors = [[b for a, b in before if a == task] for task in range(tasks)]
 
-    def makespan(order):
+    def makespan(order, bars=None):
         used, earliest, finish = np.zeros((horizon, resources), np.int64), np.zeros(tasks, np.int64), 0
         for task in order:
             start = now = earliest[task]
@@ -25,9 +25,16 @@ def project(durations, needs, supplies, before):
             for later in successors[task]:
                 earliest[later] = max(earliest[later], now)
             finish = max(finish, now)
+            if bars is not None:
+                bars.append((f"task {task + 1}", start, now, ""))
         return finish
 
-    return CustomProblem(Order(tasks, before=before), makespan, ["makespan"])
+    def gantt(order):
+        bars = []
+        makespan(order, bars)
+        return Timeline(bars)
+
+    return CustomProblem(Order(tasks, before=before), makespan, ["makespan"], picture=gantt)
 
 
 rng = np.random.default_rng(1)

@@ -13,6 +13,7 @@ from moaco_core import (
     Array,
     Assignment,
     InputError,
+    Listing,
     Neighbourhood,
     Problem,
     RunContext,
@@ -42,10 +43,12 @@ class QAP(Problem):
         *,
         objectives: Sequence[str] | None = None,
         locations: Sequence[Any] | None = None,
+        facilities: Sequence[Any] | None = None,
     ) -> None:
         self.distance, self.flows = _checked(distance, flows)
         count = len(self.flows)
         self.encoding = Assignment(len(self.distance), labels=locations)
+        self.facilities = Assignment(self.size, labels=facilities).labels
         self.objectives = [f"f{k + 1}" for k in range(count)] if objectives is None else list(objectives)
         if len(self.objectives) != count:
             raise InputError(f"expected {count} objective names, one a flow; found {len(self.objectives)}")
@@ -53,6 +56,12 @@ class QAP(Problem):
 
     def evaluate(self, solutions: Array) -> Array:
         return _costs(self.flows, self.distance, self.encoding.checked(solutions))
+
+    def picture(self, solution: Array) -> Listing:
+        locations = self.encoding.labels
+        return Listing(
+            ["facility", "location"], [*zip(self.facilities, (locations[at] for at in solution), strict=True)]
+        )
 
     def defining_data(self) -> dict[str, Any]:
         return {"distances": self.distance, "flows": self.flows}

@@ -88,7 +88,14 @@ def _read_tables(texts: list[Text]) -> QAP:
         flows.append(flow)
     names = [text.path.name.partition(".")[0] for text in texts[1:]]
     distinct = len(set(names) - {""}) == len(names)
-    return _build(texts[0], distance, flows, objectives=names if distinct else None, locations=locations)
+    return _build(
+        texts[0],
+        distance,
+        flows,
+        objectives=names if distinct else None,
+        locations=locations,
+        facilities=facilities,
+    )
 
 
 def _build(text: Text, *matrices: Any, **names: Any) -> QAP:

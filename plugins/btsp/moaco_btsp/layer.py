@@ -23,6 +23,8 @@ class Layer:
     fixed: Array = attrs.field(factory=lambda: np.empty((0, 2), np.int64))
     roads: Array | None = None
     """Which entries are real, where the others are a penalty."""
+    display: Array | None = None
+    """Where to draw the cities of a matrix."""
 
     def __attrs_post_init__(self) -> None:
         if not 1 <= self.size <= MAX_CITIES:

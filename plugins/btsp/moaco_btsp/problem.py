@@ -1,5 +1,7 @@
 """The problem: tours, and their length under each objective."""
 
+import functools
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,11 +12,15 @@ from numpy.typing import ArrayLike
 
 from moaco_btsp import tsplib
 from moaco_btsp.layer import Layer
+from moaco_btsp.maps import empty_map
 from moaco_btsp.neighbourhood import Exchanges
 from moaco_core import (
     Array,
     InputError,
     Instance,
+    Listing,
+    Map,
+    Picture,
     Problem,
     RunContext,
     State,
@@ -102,6 +108,20 @@ class TSP(Problem):
         at = np.argsort(solutions, axis=1)
         apart = (at[:, self.fixed[:, 1]] - at[:, self.fixed[:, 0]]) % self.size
         return ((apart != 1) & ((apart != self.size - 1) | (not self.symmetric))).sum(axis=1)
+
+    def picture(self, solution: Array) -> Picture:
+        """The tour on a map, or else its legs."""
+        trip = np.append(solution, solution[0])
+        if self._map is None:
+            cities = self.encoding.labels
+            return Listing(["from", "to"], [(cities[a], cities[b]) for a, b in itertools.pairwise(trip)])
+        return self._map._replace(
+            lines=[trip + first for first in range(0, len(self._map.labels), self.size)]
+        )
+
+    @functools.cached_property
+    def _map(self) -> Map | None:
+        return empty_map(self.layers, self.objectives, self.encoding.labels)
 
     def defining_data(self) -> dict[str, Any]:
         metrics = ["" if layer.metric is None else layer.metric.name for layer in self.layers]

@@ -1,12 +1,13 @@
 """TSPLIB files (Reinelt 1995): instances and tours."""
 
+import contextlib
 import re
 
 import attrs
 import numpy as np
 
 from moaco_btsp.layer import MAX_CITIES, Layer
-from moaco_core import Array, Text, excerpt, unknown
+from moaco_core import Array, InputError, Text, excerpt, unknown
 from moaco_core.kernels import Metric
 
 METRICS = {
@@ -96,7 +97,7 @@ def _layer(part: Part) -> Layer:
     size = text.integer(*part.word("DIMENSION"), "DIMENSION", 1, MAX_CITIES)
     kind, first = part.one_of("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"]), 1
     if kind == "EXPLICIT":
-        layer = Layer.of_matrix(_matrix(part, size), None, source)
+        layer = attrs.evolve(Layer.of_matrix(_matrix(part, size), None, source), display=_display(part, size))
     else:
         points, first = _points(part, size, 3 if kind.endswith("3D") else 2)
         layer = Layer.of_points(points, METRICS[kind], None if first else range(size), source)
@@ -109,8 +110,16 @@ def _layer(part: Part) -> Layer:
     return attrs.evolve(layer, fixed=ends.astype(np.int64).reshape(-1, 2))
 
 
-def _points(part: Part, size: int, axes: int) -> tuple[Array, int]:
-    numbers = part.text.numbers(part.rows("NODE_COORD_SECTION"))
+def _display(part: Part, size: int) -> Array | None:
+    """Coordinates beside a matrix are only for drawing, so a fault in them stops nothing."""
+    for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+        with contextlib.suppress(InputError):
+            return _points(part, size, 2, section)[0]
+    return None
+
+
+def _points(part: Part, size: int, axes: int, section: str = "NODE_COORD_SECTION") -> tuple[Array, int]:
+    numbers = part.text.numbers(part.rows(section))
     table = numbers.table(axes + 1, f"a city and {axes} coordinates")
     if len(table) != size:
         message = f"DIMENSION is {size}, and {len(table)} cities are listed; is the file cut short?"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core import Array, InputError, Neighbourhood, Problem, RunContext, State, excerpt
+from moaco_core import Array, InputError, Listing, Neighbourhood, Problem, RunContext, State, excerpt
 from moaco_linear import arguments
 from moaco_linear.bounds import staircase
 from moaco_linear.costs import Costs
@@ -75,6 +75,9 @@ class LinearProblem(Problem):
     def chosen(self, solution: ArrayLike) -> list[str]:
         """The labels of the variables that are 1."""
         return [self.labels[at] for at in np.flatnonzero(self.encoding.checked(np.atleast_2d(solution))[0])]
+
+    def picture(self, solution: Array) -> Listing:
+        return Listing(["chosen"], [[label] for label in self.chosen(solution)])
 
     def defining_data(self) -> dict[str, Any]:
         matrix = self.rows.matrix

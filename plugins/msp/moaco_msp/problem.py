@@ -1,5 +1,6 @@
 """The multi-objective shortest path problem."""
 
+import itertools
 import pathlib
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,10 @@ from moaco_core import (
     Array,
     InputError,
     Instance,
+    Listing,
+    Map,
     Path,
+    Picture,
     Problem,
     RunContext,
     State,
@@ -33,6 +37,7 @@ class ShortestPath(Problem):
     """Paths from `source` to `target` along `arcs` [arc, 2] that have `costs` [arc, objective].
 
     Nodes count from 0, and `labels` name them in files. Unless `directed`, each arc goes both ways.
+    With `coordinates` [node, 2], a path is shown on a map.
     """
 
     name = "msp"
@@ -52,6 +57,7 @@ class ShortestPath(Problem):
         labels: Sequence[Any] | None = None,
         objectives: Sequence[str] | None = None,
         guide: str = "detour",
+        coordinates: ArrayLike | None = None,
     ) -> None:
         ends, values = _checked(arcs, costs)
         if not directed:
@@ -68,6 +74,9 @@ class ShortestPath(Problem):
             raise InputError(f"give {count} names of objectives, all different")
         self.encoding = Path(nodes, ends, source, target, labels=labels)
         self.source, self.target, self.guide = self.encoding.source, self.encoding.target, guide
+        self.coordinates = None if coordinates is None else numeric(coordinates, "coordinates")
+        if self.coordinates is not None and self.coordinates.shape != (nodes, 2):
+            raise InputError(f"coordinates must be an x and a y for each of the {nodes} nodes")
         self.whole = values.dtype.kind == "i"
         self.arcs, self.costs = ends.astype(np.int32), values.astype(np.float64)
         # A label holds a path's cost plus a bound on the rest, in floating point.
@@ -95,6 +104,17 @@ class ShortestPath(Problem):
         if weight.shape != (len(self.objectives),) or weight.min() < 0 or weight.max() > 1e150:
             raise InputError(f"a weight is {len(self.objectives)} numbers from 0 to 1e150")
         return self.encoding.from_arcs(self.distances.tree(weight, whole=False)[1][None])[0]
+
+    def picture(self, solution: Array) -> Picture:
+        """The path on a map, or else its arcs and their costs."""
+        steps = solution[solution >= 0]
+        names = [*map(self.encoding.label, steps % self.size)]
+        if self.coordinates is not None:
+            return Map(self.coordinates[steps % self.size], [np.arange(len(steps))], names)
+        arcs = self.encoding.arcs_of(solution[None])[0]
+        costs = self.costs[arcs[arcs >= 0]].tolist()
+        rows = [[*ends, *own] for ends, own in zip(itertools.pairwise(names), costs, strict=True)]
+        return Listing(["from", "to", *self.objectives], rows)
 
     def defining_data(self) -> dict[str, Any]:
         return {"arcs": self.arcs, "costs": self.costs, "source": self.source, "target": self.target}

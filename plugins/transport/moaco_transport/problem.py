@@ -15,6 +15,9 @@ from moaco_core import (
     Array,
     InputError,
     Instance,
+    Listing,
+    Map,
+    Picture,
     Problem,
     RunContext,
     State,
@@ -39,7 +42,7 @@ class Transport(Problem):
     """Carry `volumes` [load] between the nodes `loads` [load, 2] over two-way `roads` [road, 2].
 
     `costs` is [road, 3]: the fixed cost, the variable cost and the sediment. Nodes count from 0,
-    and `labels` name them in files.
+    and `labels` name them in files. With `coordinates` [node, 2], a plan is shown on a map.
     """
 
     name = "transport"
@@ -57,6 +60,7 @@ class Transport(Problem):
         objectives: str | Sequence[str] = OBJECTIVES,
         max_sediment: float | None = None,
         labels: Sequence[Any] | None = None,
+        coordinates: ArrayLike | None = None,
     ) -> None:
         self.roads, self.loads = _pairs(roads, "roads"), _pairs(loads, "loads")
         self.costs = _amounts(costs, "costs", (len(self.roads), 3))
@@ -72,6 +76,9 @@ class Transport(Problem):
             raise InputError(f"node {highest} has no label; give one for each node")
         if nodes * max(len(self.loads), 20) > MAX_CELLS:
             raise InputError(f"nodes times loads may be {MAX_CELLS:,} at most; merge loads or drop roads")
+        self.coordinates = None if coordinates is None else numeric(coordinates, "coordinates")
+        if self.coordinates is not None and self.coordinates.shape != (nodes, 2):
+            raise InputError(f"coordinates must be an x and a y for each of the {nodes} nodes")
         self.network = build_network(nodes, self.roads, self.costs, self.loads, self.volumes)
         self.encoding = Routes(self.network, labels, self.objectives)
         for load in stranded(nodes, self.roads, self.loads)[:1]:
@@ -107,6 +114,16 @@ class Transport(Problem):
     def routes(self, solution: ArrayLike) -> list[list[str]]:
         """The names of the nodes on each load's route."""
         return self.encoding.routes(self.encoding.checked(np.asarray(solution)[None])[0])
+
+    def picture(self, solution: Array) -> Picture:
+        """The roads in use on a map, or else each load's route."""
+        if self.coordinates is not None:
+            arcs, heads = np.unique(solution[solution >= 0] | 1), self.network.heads
+            return Map(self.coordinates, [*np.c_[heads[arcs ^ 1], heads[arcs]]], self.encoding.names)
+        loads = zip(self.routes(solution), self.volumes.tolist(), strict=True)
+        return Listing(
+            ["load", "volume", "route"], [[route[0], volume, " → ".join(route)] for route, volume in loads]
+        )
 
     def explain(self, solution: Array) -> str:
         """Why the least violating plan is not feasible."""

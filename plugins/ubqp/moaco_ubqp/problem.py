@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from moaco_core import Array, Binary, InputError, Neighbourhood, Problem, RunContext, State
+from moaco_core import Array, Binary, Encoding, InputError, Listing, Neighbourhood, Problem, RunContext, State
 from moaco_ubqp.neighbourhood import Flips
 from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
 
@@ -14,7 +14,7 @@ from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
 class UBQP(Problem):
     """Minimise or maximise `x @ Q @ x` for each matrix, which need not be symmetric.
 
-    `matrices` is a dense array or a scipy sparse matrix, or a sequence of them.
+    `matrices` is a dense array or a scipy sparse matrix, or a sequence of them. `labels` name the variables.
     """
 
     name = "ubqp"
@@ -26,6 +26,7 @@ class UBQP(Problem):
         *,
         maximise: bool | Sequence[bool] = False,
         objectives: Sequence[str] | None = None,
+        labels: Sequence[Any] | None = None,
     ) -> None:
         matrices = _listed(matrices)
         if not 1 <= len(matrices) <= MAX_OBJECTIVES:
@@ -41,6 +42,7 @@ class UBQP(Problem):
         if len(self.objectives) != count or np.size(maximise) not in (1, count):
             raise InputError(f"give {count} objective names, and one `maximise` flag or {count}")
         self.form, self.encoding, self.maximise = gather(entries), Binary(size), maximise
+        self.labels = Encoding(size, labels).labels
         self.algorithms = ("ubqp-hcf", "ubqp-ants") if count == 1 else ("mubqp-hybrid", "mubqp-ants")
 
     @classmethod
@@ -63,6 +65,9 @@ class UBQP(Problem):
 
     def evaluate(self, solutions: Array) -> Array:
         return values(self.form, self.encoding.checked(solutions), self.whole)
+
+    def picture(self, solution: Array) -> Listing:
+        return Listing(["variables that are 1"], [[self.labels[at]] for at in np.flatnonzero(solution)])
 
     def defining_data(self) -> dict[str, Any]:
         form = self.form

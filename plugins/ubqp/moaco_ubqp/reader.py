@@ -42,13 +42,13 @@ class UBQPReader:
             if matrices and found[0].size != matrices[0].size:
                 expected = f"expected {matrices[0].size} variables, as in {files[0].name}"
                 raise text.error(f"{expected}; found {found[0].size}; give matrices of one size")
-            if name == "csv" and len(files) > 1 and (own := read_matrix(text)[1]):
+            if name == "csv" and (own := read_matrix(text)[1]):
                 labels = labels or own
                 found = [_in_order(text, found[0], own, labels)]
             matrices += found
             senses += [maximise] * len(found)
         try:
-            return UBQP(matrices, maximise=senses)
+            return UBQP(matrices, maximise=senses, labels=labels)
         except InputError as error:
             raise InputError(str(error), files[0]) from None
 
