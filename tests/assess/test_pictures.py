@@ -28,7 +28,8 @@ def test_a_tour_is_a_round_trip_on_each_map():
 
 def test_a_matrix_is_drawn_only_with_sound_display_data(tmp_path):
     file = tmp_path / "a.tsp"
-    head = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n4 5 3\n"
+    head = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+    head += "EDGE_WEIGHT_SECTION\n4 5 3\n"
     file.write_text(f"{head}DISPLAY_DATA_SECTION\n1 0 0\n2 4 0\n3 4 3\n")
     assert load("btsp", file).picture(TOUR).places.tolist() == CORNERS
     file.write_text(f"{head}DISPLAY_DATA_SECTION\n1 0 0\n")

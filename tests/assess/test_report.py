@@ -21,7 +21,13 @@ PNG = b"\x89PNG"
 
 
 def test_conformance():
-    assert set(verify_plugin(moaco_assess)) == {"command compare", "command report", "writer front-plot"}
+    assert set(verify_plugin(moaco_assess)) == {
+        "command compare",
+        "command report",
+        "command explore",
+        "writer front-plot",
+        "writer front-page",
+    }
 
 
 @needs_data

@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from moaco_assess.writer import FrontPlot
+from moaco_assess.writer import FrontPage, FrontPlot
 from moaco_core import hookimpl
 
 if TYPE_CHECKING:
@@ -26,9 +26,9 @@ def __getattr__(name: str) -> Any:
 def moaco_commands() -> list[Any]:
     from moaco_assess import commands
 
-    return [commands.compare, commands.report]
+    return [commands.compare, commands.report, commands.explore]
 
 
 @hookimpl
 def moaco_writers() -> list[type]:
-    return [FrontPlot]
+    return [FrontPlot, FrontPage]

@@ -1,4 +1,4 @@
-"""`moaco compare` and `moaco report`."""
+"""`moaco compare`, `moaco report` and `moaco explore`."""
 
 import re
 import sys
@@ -116,3 +116,13 @@ def report(registry: Registry, sources: tuple[str, ...], **options: Any) -> None
     from moaco_assess import reporting
 
     click.echo(reporting.report(*(_named(word) or word for word in sources), registry=registry, **options))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=Path)
+@click.pass_obj
+def explore(registry: Registry, folder: Path) -> None:
+    """Write DIR/front.html, a page on which to see a run's front and choose from it."""
+    from moaco_assess.explorer import page
+
+    click.echo(page.explore(folder, registry))

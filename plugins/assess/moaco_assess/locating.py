@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from moaco_assess.study import Case
 from moaco_core import InputError, Instance, Problem, Registry, load
@@ -9,15 +10,20 @@ from moaco_core.experiments import mismatch
 
 
 def find_instance(case: Case, registry: Registry) -> Problem:
-    instance = Instance.parse(case.subject.words)
-    for files in _places(instance.files, case.home):
-        if all(file.is_file() for file in files):
-            problem = load(case.subject.problem, Instance(files, instance.options), registry=registry)
-            if not mismatch(case.identity, problem):
-                return problem
-    raise InputError(
-        f"the instance {instance} has changed or is gone; put it back beside this folder", case.home
+    return locate(
+        case.subject.problem, Instance.parse(case.subject.words), case.identity, case.home, registry
     )
+
+
+def locate(
+    name: str, instance: Instance, identity: dict[str, Any], home: Path, registry: Registry
+) -> Problem:
+    for files in _places(instance.files, home):
+        if all(file.is_file() for file in files):
+            problem = load(name, Instance(files, instance.options), registry=registry)
+            if not mismatch(identity, problem):
+                return problem
+    raise InputError(f"the instance {instance} has changed or is gone; put it back beside this folder", home)
 
 
 def _places(files: tuple[Path, ...], home: Path) -> Iterator[tuple[Path, ...]]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -50,7 +51,10 @@ def look(index: int) -> dict[str, Any]:
 
 
 def label(name: str, width: int = 30) -> str:
-    return textwrap.fill(name.replace(",", ", "), width, max_lines=3, placeholder="…").replace(",  ", ", ")
+    """Lines may break after a comma, unless it groups the digits of a number."""
+    return textwrap.fill(re.sub(r",(?!\d{3}\b)", ", ", name), width, max_lines=3, placeholder="…").replace(
+        ",  ", ", "
+    )
 
 
 def legend(figure: Figure, looks: dict[str, dict[str, Any]], **changes: Any) -> None:
@@ -60,7 +64,8 @@ def legend(figure: Figure, looks: dict[str, dict[str, Any]], **changes: Any) -> 
 
 def axis_names(objectives: Sequence[str], maximise: Sequence[bool]) -> list[str]:
     return [
-        f"{label(name)} ({'max' if up else 'min'})" for name, up in zip(objectives, maximise, strict=True)
+        f"{label(name)} ({'higher' if up else 'lower'} is better)"
+        for name, up in zip(objectives, maximise, strict=True)
     ]
 
 
