@@ -22,7 +22,7 @@ def flexible_shop(jobs, with_work=True):
             job_ends[job] = machine_ends[machine] = max(job_ends[job], machine_ends[machine]) + time
             work += time
             if bars is not None:
-                bars.append((f"machine {machine + 1}", job_ends[job] - time, job_ends[job], f"job {job + 1}"))
+                bars.append((f"machine {machine + 1}", job_ends[job] - time, job_ends[job], f"J{job + 1}"))
         return job_ends.max(), work
 
     def gantt(solution):

@@ -17,7 +17,7 @@ def flow_shop(times, dues=None):
             for machine in range(machines):
                 end = ends[machine] = max(end, ends[machine]) + times[job, machine]
                 if bars is not None:
-                    bars.append((f"machine {machine + 1}", end - times[job, machine], end, f"job {job + 1}"))
+                    bars.append((f"machine {machine + 1}", end - times[job, machine], end, f"J{job + 1}"))
             tardiness += max(end - due_of[job], 0)
         return ends[-1], tardiness
 

@@ -18,7 +18,7 @@ def job_shop(machines, times):
             end = max(job_ends[job], machine_ends[machine]) + time_of[operation]
             job_ends[job] = machine_ends[machine] = end
             if bars is not None:
-                bars.append((f"machine {machine + 1}", end - time_of[operation], end, f"job {job + 1}"))
+                bars.append((f"machine {machine + 1}", end - time_of[operation], end, f"J{job + 1}"))
         return job_ends.max()
 
     def gantt(order):

@@ -84,7 +84,9 @@ def test_click_filter_compare_and_save(page, show):
     assert page.locator("#solutions mark").count() == 2
     assert saved(page).startswith("length,cost,solution\n104,690,")
     fill(page, "Limit on cost", 600)
-    assert chosen(page) == 1 and "No solution meets" in page.inner_text("#status") and page.is_disabled("#save")
+    assert (
+        chosen(page) == 1 and "No solution meets" in page.inner_text("#status") and page.is_disabled("#save")
+    )
     page.click("#reset")
     assert chosen(page) == 2
 
@@ -92,7 +94,14 @@ def test_click_filter_compare_and_save(page, show):
 def test_keys_on_a_narrow_screen(page, show):
     page.set_viewport_size({"width": 340, "height": 700})
     show(FRONT, names=["a very long name " * 5, "x" * 90])
-    for key, row in [("Tab", 2), ("ArrowLeft", 1), ("End", 3), ("ArrowRight", 3), ("ArrowUp", 2), ("Home", 0)]:
+    for key, row in [
+        ("Tab", 2),
+        ("ArrowLeft", 1),
+        ("End", 3),
+        ("ArrowRight", 3),
+        ("ArrowUp", 2),
+        ("Home", 0),
+    ]:
         page.keyboard.press(key)
         assert chosen(page) == row
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
@@ -168,7 +177,14 @@ def test_a_faulty_picture_leaves_the_text(page, show, picture):
 
 @pytest.mark.parametrize(
     ("name", "drawing"),
-    [("btsp", ".map"), ("bqap", "table"), ("ubqp", "table"), ("msp", "table"), ("transport", "table"), ("jobs", ".text")],
+    [
+        ("btsp", ".map"),
+        ("bqap", "table"),
+        ("ubqp", "table"),
+        ("msp", "table"),
+        ("transport", "table"),
+        ("jobs", ".text"),
+    ],
 )
 def test_explore_opens_a_moved_folder_of_the_first_release(page, moaco, tmp_path, name, drawing):
     for part in (name, "data"):
@@ -194,7 +210,10 @@ def test_explore_without_the_instance_loses_no_pictures(moaco, tmp_path):
 def test_knees_are_bulges():
     along = np.linspace(0, 1, 11)
     assert landmarks.knees(np.c_[along, 1 - along]) == landmarks.knees(np.c_[along, 1 - along**2]) == []
-    assert landmarks.knees(np.array([[0, 1], [0.05, 0.7], [0.1, 0.4], [0.3, 0.3], [0.55, 0.1], [1, 0]])) == [2, 4]
+    assert landmarks.knees(np.array([[0, 1], [0.05, 0.7], [0.1, 0.4], [0.3, 0.3], [0.55, 0.1], [1, 0]])) == [
+        2,
+        4,
+    ]
 
 
 def test_the_plot_keeps_numbers_whole_and_says_which_way_is_better():

@@ -23,7 +23,9 @@ def measure(result):
         page.goto(file.as_uri())
         page.screenshot()
         seconds = f"written in {written - start:.2f} s, shown in {time.perf_counter() - written:.2f} s"
-        print(f"{result.points.shape}: {file.stat().st_size / 1e6:.1f} MB, {seconds}. {page.inner_text('#note')}")
+        print(
+            f"{result.points.shape}: {file.stat().st_size / 1e6:.1f} MB, {seconds}. {page.inner_text('#note')}"
+        )
 
 
 def kro():

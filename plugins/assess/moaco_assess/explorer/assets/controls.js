@@ -5,7 +5,12 @@ const LIMIT_STEPS = 200;
 /** A slider and a box for one number. `changed` gets the number, or null if the box is empty. */
 function setting(label, sliderAttributes, boxAttributes, toValue, toPosition, changed) {
   const name = boxAttributes["aria-label"];
-  const slider = html("input", { type: "range", min: 0, "aria-label": `${name}, slider`, ...sliderAttributes });
+  const slider = html("input", {
+    type: "range",
+    min: 0,
+    "aria-label": `${name}, slider`,
+    ...sliderAttributes,
+  });
   const box = html("input", { type: "number", step: "any", ...boxAttributes });
   const read = () => (box.value === "" ? null : box.valueAsNumber);
   slider.oninput = () => {
@@ -51,7 +56,13 @@ function limitSetting(objective, changed) {
 function resetSettings(changed) {
   for (const each of objectives) Object.assign(each, { weight: 1, limit: null });
   const line = (each) =>
-    html("div", { class: "objective" }, html("b", {}, each.name), weightSetting(each, changed), limitSetting(each, changed));
+    html(
+      "div",
+      { class: "objective" },
+      html("b", {}, each.name),
+      weightSetting(each, changed),
+      limitSetting(each, changed),
+    );
   byId("controls").replaceChildren(...objectives.map(line));
   changed();
 }
@@ -65,9 +76,18 @@ function addAxisMenu(id, initial, changed) {
 
 /** The rows that have a button: each one's row, symbol, name, and the reason to choose it. */
 function landmarks() {
-  const knee = (row, at) => [row, "▲ ", data.knees.length > 1 ? `Knee ${at + 1}` : "Knee", "A knee of the front."];
+  const knee = (row, at) => [
+    row,
+    "▲ ",
+    data.knees.length > 1 ? `Knee ${at + 1}` : "Knee",
+    "A knee of the front.",
+  ];
   const extreme = (row, k) => [row, "", `Best ${data.objectives[k]}`, `The best in ${data.objectives[k]}.`];
-  return [[compromise, "◆ ", "Compromise", "The compromise."], ...data.knees.map(knee), ...data.extremes.map(extreme)];
+  return [
+    [compromise, "◆ ", "Compromise", "The compromise."],
+    ...data.knees.map(knee),
+    ...data.extremes.map(extreme),
+  ];
 }
 
 function showLandmarks(within, choose) {
@@ -99,12 +119,17 @@ function followPointer(canvas, find, choose) {
 /** The row that a key leads to, in the order of the plot's axes, or null for any other key. */
 function rowAfterKey(key, { within, chosen, across, up }) {
   const page = Math.ceil(within.length / 20);
-  const [objective, steps] = {
-    ArrowRight: [across, 1], ArrowLeft: [across, -1],
-    ArrowUp: [up, 1], ArrowDown: [up, -1],
-    PageDown: [across, page], PageUp: [across, -page],
-    End: [across, Infinity], Home: [across, -Infinity],
-  }[key] ?? [];
+  const [objective, steps] =
+    {
+      ArrowRight: [across, 1],
+      ArrowLeft: [across, -1],
+      ArrowUp: [up, 1],
+      ArrowDown: [up, -1],
+      PageDown: [across, page],
+      PageUp: [across, -page],
+      End: [across, Infinity],
+      Home: [across, -Infinity],
+    }[key] ?? [];
   if (!objective || !within.length) return null;
   const order = within.toSorted((one, other) => objective.values[one] - objective.values[other]);
   return order[Math.min(Math.max(order.indexOf(chosen) + steps, 0), order.length - 1)];

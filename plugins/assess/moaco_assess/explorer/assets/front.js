@@ -13,7 +13,13 @@ const objectives = data.objectives.map((name, k) => {
   const sign = data.maximise[k] ? -1 : 1;
   const [best, worst] = sign > 0 ? [low, high] : [high, low];
   return {
-    name, values, low, high, sign, best, worst,
+    name,
+    values,
+    low,
+    high,
+    sign,
+    best,
+    worst,
     costs: values.map((value) => comparable(sign * value)),
     /** 0 for the best value on the front, and 1 for the worst. */
     shortfall: (value) => (sign * (value - best)) / (high - low || 1),

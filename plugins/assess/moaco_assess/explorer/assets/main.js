@@ -11,7 +11,8 @@ const view = {
 
 function drawPlots() {
   if (byId("chooser").hidden) return;
-  const plots = objectives.length > 2 ? { scatter: drawScatter, parallel: drawParallel } : { scatter: drawScatter };
+  const plots =
+    objectives.length > 2 ? { scatter: drawScatter, parallel: drawParallel } : { scatter: drawScatter };
   for (const [id, draw] of Object.entries(plots)) followPointer(byId(id), draw(byId(id), view), choose);
 }
 
@@ -36,7 +37,8 @@ function applySettings() {
     return showStatus("No weight may be negative, and one must be above 0.", true);
   }
   const within = withinLimits();
-  const some = within.length > MAX_LINES ? ` ${MAX_LINES} of the ${shown(within.length)} lines are drawn.` : "";
+  const some =
+    within.length > MAX_LINES ? ` ${MAX_LINES} of the ${shown(within.length)} lines are drawn.` : "";
   byId("lines").textContent = `Each line is a solution, and the top of each axis is best.${some}`;
   showLandmarks(within, choose);
   if (!within.length) {
@@ -44,22 +46,35 @@ function applySettings() {
     return update({ within, chosen: closest(), reason: "It misses your limits, but comes closest." });
   }
   const limits = limited().length > 0;
-  const best = weights.every((weight) => weight === weights[0]) ? "The best balance" : "The best for your weights";
-  showStatus(limits ? `Within the limits: ${shown(within.length)} of ${counted(rows.length, "solution")}.` : "", false);
+  const best = weights.every((weight) => weight === weights[0])
+    ? "The best balance"
+    : "The best for your weights";
+  showStatus(
+    limits ? `Within the limits: ${shown(within.length)} of ${counted(rows.length, "solution")}.` : "",
+    false,
+  );
   update({ within, chosen: pick(within), reason: `${best}${limits ? ", within your limits" : ""}.` });
 }
 
 function showRun() {
   const { name, seed, seconds, stopped, proven, violation } = data.run;
   const found = rows.length ? counted(rows.length, "solution") : "No feasible solution";
-  const quality = proven ? ", proven exact" : rows.length > 1 ? ", none better than another in every objective" : "";
-  const early = ["interrupted", "terminated", "error"].includes(stopped) ? `, stopped early (${stopped})` : "";
+  const quality = proven
+    ? ", proven exact"
+    : rows.length > 1
+      ? ", none better than another in every objective"
+      : "";
+  const early = ["interrupted", "terminated", "error"].includes(stopped)
+    ? `, stopped early (${stopped})`
+    : "";
   document.title = byId("title").textContent = data.title;
-  byId("summary").textContent = `${found}${quality} · ${name}, seed ${seed}, ${ROUGH.format(seconds)} s${early}`;
+  byId("summary").textContent =
+    `${found}${quality} · ${name}, seed ${seed}, ${ROUGH.format(seconds)} s${early}`;
   if (rows.length) return;
   const why = data.closest ? `: ${data.closest}` : "";
   byId("nothing").hidden = false;
-  byId("nothing").textContent = `There is nothing to choose from. The least violation found is ${shown(violation)}${why}.
+  byId("nothing").textContent =
+    `There is nothing to choose from. The least violation found is ${shown(violation)}${why}.
     Loosen the constraints${proven ? "" : ", or search for longer"}.`;
 }
 

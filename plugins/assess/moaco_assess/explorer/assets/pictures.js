@@ -71,7 +71,8 @@ function drawMap(map, all, differs) {
 
 function drawTimeline(timeline, all, differs) {
   const bars = all.flatMap((each) => each.bars);
-  const distinct = (k) => [...new Set(bars.map((bar) => bar[k]))].sort(Intl.Collator("en", { numeric: true }).compare);
+  const distinct = (k) =>
+    [...new Set(bars.map((bar) => bar[k]))].sort(Intl.Collator("en", { numeric: true }).compare);
   const [first, last] = extent(bars.flatMap(([, start, end]) => [start, end]));
   const percent = (time) => (100 * time) / (last - first || 1);
   // Steps of the golden angle keep neighbouring labels' hues apart.
@@ -88,7 +89,9 @@ function drawTimeline(timeline, all, differs) {
     };
     tracks.get(track).append(html("div", attributes, html("span", {}, label)));
   }
-  const times = ticks(first, last, 6).map((time) => html("span", { style: `left: ${percent(time - first)}%` }, shown(time)));
+  const times = ticks(first, last, 6).map((time) =>
+    html("span", { style: `left: ${percent(time - first)}%` }, shown(time)),
+  );
   return html(
     "div",
     { class: tracks.size > 12 ? "timeline wide long" : "timeline wide" },
@@ -100,8 +103,20 @@ function drawTimeline(timeline, all, differs) {
 
 function drawListing(listing, _, differs) {
   const line = (cells) =>
-    html("tr", differs?.(cells) ? { class: "differs" } : {}, cells.map((cell) => html("td", {}, cell)));
-  const head = html("thead", {}, html("tr", {}, listing.header.map((name) => html("th", {}, name))));
+    html(
+      "tr",
+      differs?.(cells) ? { class: "differs" } : {},
+      cells.map((cell) => html("td", {}, cell)),
+    );
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      listing.header.map((name) => html("th", {}, name)),
+    ),
+  );
   const body = html("tbody", {}, listing.rows.length ? listing.rows.map(line) : line(["none"]));
   return html("div", { class: "scrolls", tabindex: 0 }, html("table", {}, head, body));
 }

@@ -71,8 +71,17 @@ class Sheet {
   }
 }
 
-const DIAMOND = [[0, -7], [7, 0], [0, 7], [-7, 0]];
-const TRIANGLE = [[0, -6], [6, 5], [-6, 5]];
+const DIAMOND = [
+  [0, -7],
+  [7, 0],
+  [0, 7],
+  [-7, 0],
+];
+const TRIANGLE = [
+  [0, -6],
+  [6, 5],
+  [-6, 5],
+];
 
 /** An objective's range with a margin: its ticks, and where a value falls between two pixels. */
 function axis(objective, count) {
@@ -81,7 +90,8 @@ function axis(objective, count) {
   const whole = objective.values.every(Number.isInteger);
   return {
     ticks: ticks(low, high, count).filter((tick) => !whole || Number.isInteger(tick)),
-    limits: objective.limit !== null && low < objective.limit && objective.limit < high ? [objective.limit] : [],
+    limits:
+      objective.limit !== null && low < objective.limit && objective.limit < high ? [objective.limit] : [],
     between: (start, end) => (value) => start + ((end - start) * (value - low)) / (high - low),
   };
 }
@@ -95,15 +105,24 @@ function drawScatter(canvas, { across, up, within, chosen, kept }) {
   const [x, y] = [xAxis.between(left, right), yAxis.between(bottom, top)];
   const place = (row) => [x(across.values[row]), y(up.values[row])];
   const rules = (xs, ys) => [
-    ...xs.map((value) => [[x(value), top], [x(value), bottom]]),
-    ...ys.map((value) => [[left, y(value)], [right, y(value)]]),
+    ...xs.map((value) => [
+      [x(value), top],
+      [x(value), bottom],
+    ]),
+    ...ys.map((value) => [
+      [left, y(value)],
+      [right, y(value)],
+    ]),
   ];
 
   sheet.lines(rules(xAxis.ticks, yAxis.ticks), "line");
   for (const tick of xAxis.ticks) sheet.text(shown(tick), x(tick), bottom + 12);
   for (const tick of yAxis.ticks) sheet.text(shown(tick), left - 6, y(tick), { align: "right" });
   sheet.text(`${up.name} (${direction(up)})`, 0, 9, { align: "left", tone: "ink" });
-  sheet.text(`${across.name} (${direction(across)})`, sheet.width, bottom + 33, { align: "right", tone: "ink" });
+  sheet.text(`${across.name} (${direction(across)})`, sheet.width, bottom + 33, {
+    align: "right",
+    tone: "ink",
+  });
   sheet.lines(rules(xAxis.limits, yAxis.limits), "ink", { dashes: [5, 4] });
 
   const radius = rows.length > 5000 ? 1 : rows.length > 200 ? 2 : 3.5;
@@ -114,7 +133,8 @@ function drawScatter(canvas, { across, up, within, chosen, kept }) {
   if (kept !== null) sheet.ring(place(kept), "kept");
   sheet.ring(place(chosen), "chosen");
 
-  return (atX, atY) => nearest(within, (row) => Math.hypot(x(across.values[row]) - atX, y(up.values[row]) - atY));
+  return (atX, atY) =>
+    nearest(within, (row) => Math.hypot(x(across.values[row]) - atX, y(up.values[row]) - atY));
 }
 
 /** Draws a line for each row, with the best values at the top. Returns a function as above. */
@@ -129,13 +149,30 @@ function drawParallel(canvas, { within, chosen, kept }) {
   if (within.length < rows.length) sheet.lines(thinned(rows).map(path), "line");
   sheet.lines(drawn.map(path), "point", { alpha: Math.min(0.7, 2.5 / Math.sqrt(drawn.length)) });
   objectives.forEach((each, k) => {
-    sheet.lines([[[x(k), top], [x(k), bottom]]], "quiet");
+    sheet.lines(
+      [
+        [
+          [x(k), top],
+          [x(k), bottom],
+        ],
+      ],
+      "quiet",
+    );
     sheet.text(each.name, x(k), 9, { tone: "ink", room: room - 4 });
     sheet.text(shown(each.best), x(k), top - 14, { room });
     sheet.text(shown(each.worst), x(k), bottom + 15, { room });
     if (each.limit === null) return;
     const level = Math.min(Math.max(y(each, each.limit), top), bottom);
-    sheet.lines([[[x(k) - 10, level], [x(k) + 10, level]]], "ink", { width: 3 });
+    sheet.lines(
+      [
+        [
+          [x(k) - 10, level],
+          [x(k) + 10, level],
+        ],
+      ],
+      "ink",
+      { width: 3 },
+    );
   });
   sheet.lines([path(compromise)], "landmark", { width: 2, dashes: [5, 4] });
   if (kept !== null) sheet.lines([path(kept)], "kept", { width: 3 });
