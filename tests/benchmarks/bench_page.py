@@ -9,23 +9,26 @@ import numpy as np
 
 from moaco_assess.writer import FrontPage
 from moaco_core import load, solve
+from tests.benchmarks.common import main
 from tests.browser import offline_browser
 from tests.support import DATA
-from tests.benchmarks.common import main
 
 
 def measure(result):
-    with tempfile.TemporaryDirectory() as folder, offline_browser() as browser:
-        page, file = browser.new_page(), Path(folder, "front.html")
-        start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        file, start = Path(folder, "front.html"), time.perf_counter()
         FrontPage().write(result, file.parent)
-        written = time.perf_counter()
-        page.goto(file.as_uri())
-        page.screenshot()
-        seconds = f"written in {written - start:.2f} s, shown in {time.perf_counter() - written:.2f} s"
-        print(
-            f"{result.points.shape}: {file.stat().st_size / 1e6:.1f} MB, {seconds}. {page.inner_text('#note')}"
-        )
+        writing = time.perf_counter() - start
+        with offline_browser() as browser:
+            page = browser.new_page()
+            page.screenshot()  # The browser has started.
+            start = time.perf_counter()
+            page.goto(file.as_uri())
+            page.screenshot()
+            seconds = f"written in {writing:.2f} s, shown in {time.perf_counter() - start:.2f} s"
+            print(
+                result.points.shape, f"{file.stat().st_size / 1e6:.1f} MB,", seconds, page.inner_text("#note")
+            )
 
 
 def kro():

@@ -111,7 +111,7 @@ class TSP(Problem):
 
     def picture(self, solution: Array) -> Picture:
         """The tour on a map, or else its legs."""
-        trip = np.append(solution, solution[0])
+        trip = np.concatenate([solution, solution[:1]])
         if self._map is None:
             cities = self.encoding.labels
             return Listing(["from", "to"], [(cities[a], cities[b]) for a, b in itertools.pairwise(trip)])

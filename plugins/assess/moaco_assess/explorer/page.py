@@ -18,7 +18,7 @@ def write_page(source: Source, folder: Path, seconds: float) -> None:
         return (ASSETS / name).read_text("utf-8")
 
     page = string.Template(asset(NAME)).substitute(
-        style=asset("front.css"),
+        style=asset("front.css") + asset("pictures.css"),
         script="\n".join(asset(f"{name}.js") for name in SCRIPTS),
         # Without a < no name can end the element that holds the data.
         data=json.dumps(content(source, seconds), separators=(",", ":")).replace("<", "\\u003c"),

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import numpy as np
 
 from moaco_assess.locating import locate
 from moaco_core import (
@@ -69,4 +68,4 @@ class Source:
 
 def _picture(problem: Problem, solution: Array) -> Picture | None:
     """The problem gets a copy without the padding of a ragged batch."""
-    return problem.picture(np.compress(solution >= 0, solution))
+    return problem.picture(solution[solution >= 0])

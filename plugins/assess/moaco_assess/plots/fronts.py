@@ -64,7 +64,8 @@ def _parallel(fronts: dict[str, Array], looks: Looks, names: list[str]) -> Figur
     for place in places:
         ax.text(place, -0.02, f"{low[place]:.7g}", ha="center", va="top", size=9)
         ax.text(place, 1.02, f"{high[place]:.7g}", ha="center", va="bottom", size=9)
-    ax.set_xticks(places, [style.label(name, 16) for name in names])
+    parts = (name.rpartition(" (") for name in names)
+    ax.set_xticks(places, [f"{style.label(name, 14)}\n({direction}" for name, _, direction in parts], size=9)
     ax.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.1, 1.1), yticks=[], ylabel="value, over the range found")
     style.legend(figure, {name: looks[name] for name in fronts}, marker="")
     return figure

@@ -1,5 +1,7 @@
 // The front, and the rule that picks from it. It must choose the same row as `Result.pick`.
 
+const POWERS_OF_TEN = Array.from({ length: 301 }, (_, power) => Number(`1e${power}`)); // 10 ** n may be inexact.
+
 const data = JSON.parse(document.getElementById("data").textContent);
 const cells = decoded(data.points, data.whole ? BigInt64Array : Float64Array);
 const rows = Array.from({ length: cells.length / data.objectives.length }, (_, row) => row);
@@ -8,7 +10,7 @@ const rows = Array.from({ length: cells.length / data.objectives.length }, (_, r
 const exact = (row, k) => cells[row * data.objectives.length + k];
 
 const objectives = data.objectives.map((name, k) => {
-  const values = Float64Array.from(rows, (row) => Number(exact(row, k)));
+  const values = new Float64Array(rows.length).map((_, row) => Number(exact(row, k)));
   const [low, high] = extent(values);
   const sign = data.maximise[k] ? -1 : 1;
   const [best, worst] = sign > 0 ? [low, high] : [high, low];
@@ -29,7 +31,8 @@ const objectives = data.objectives.map((name, k) => {
 });
 
 function decoded(base64, Numbers) {
-  return new Numbers(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
+  const letters = atob(base64);
+  return new Numbers(new Uint8Array(letters.length).map((_, at) => letters.charCodeAt(at)).buffer);
 }
 
 function extent(values) {
@@ -58,7 +61,7 @@ function comparable(cost) {
   const bits = () => new BigInt64Array(Float64Array.of(cost).buffer)[0];
   if (Math.abs(cost) < 1e-10 && bits() % 2n ** 36n === 0n) return 0;
   const decimals = Math.min(Math.max(11 - Math.floor(Math.log10(Math.abs(cost))), 0), 300);
-  const scale = Number(`1e${decimals}`);
+  const scale = POWERS_OF_TEN[decimals];
   const nearest = Math.round(cost * scale);
   const tieToOdd = nearest - cost * scale === 0.5 && nearest % 2 !== 0;
   return (tieToOdd ? nearest - 1 : nearest) / scale;
@@ -74,7 +77,7 @@ function withinLimits() {
 /** The row whose largest weighted shortfall is least. */
 function pick(among, weightOf = (each) => each.weight) {
   const weighted = (row, each) => weightOf(each) * each.shortfall(each.values[row]);
-  return least(among, (row) => Math.max(...objectives.map((each) => weighted(row, each))));
+  return least(among, (row) => objectives.reduce((most, each) => Math.max(most, weighted(row, each)), 0));
 }
 
 /** The row that misses the limits least. */

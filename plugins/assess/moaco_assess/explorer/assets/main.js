@@ -96,7 +96,11 @@ function start() {
     choose(row);
   };
   resetSettings(applySettings);
-  new ResizeObserver(drawPlots).observe(byId("scatter"));
+  let width = byId("scatter").clientWidth;
+  new ResizeObserver(([{ target }]) => {
+    if (target.clientWidth !== width) drawPlots();
+    width = target.clientWidth;
+  }).observe(byId("scatter"));
 }
 
 showRun();
