@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from moaco_assess.writer import FrontPage
-from moaco_core import load, solve
+from moaco_core import load, solve, write_result
 from tests.benchmarks.common import main
 from tests.browser import offline_browser
 from tests.support import DATA
@@ -16,6 +16,7 @@ from tests.support import DATA
 
 def measure(result):
     with tempfile.TemporaryDirectory() as folder:
+        write_result(result, folder)
         file, start = Path(folder, "front.html"), time.perf_counter()
         FrontPage().write(result, file.parent)
         writing = time.perf_counter() - start

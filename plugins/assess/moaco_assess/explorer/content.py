@@ -14,14 +14,14 @@ from moaco_assess.explorer.source import Source
 from moaco_assess.words import count
 from moaco_core import Array, Instance, log, scaled
 
-MAX_TEXT_BYTES = 8_000_000
-MAX_PICTURE_BYTES = 3_000_000
+MAX_TEXT_BYTES = 5_000_000
+MAX_PICTURE_BYTES = 2_000_000
 BATCH_BYTES = 100_000
 
 
 def content(source: Source, seconds: float) -> dict[str, Any]:
     """Collecting solutions and pictures ends after about `seconds`."""
-    record, points, deadline = source.record, source.points, time.perf_counter() + seconds
+    record, points = source.record, source.points
     whole = points.dtype.kind != "f"
     data = {
         "title": Instance.parse(record["instance"]).name or record["problem"],
@@ -37,6 +37,8 @@ def content(source: Source, seconds: float) -> dict[str, Any]:
     }
     if not len(points):
         return data
+    source.texts(np.arange(1))  # The first call may compile, which must not use up the time.
+    deadline = time.perf_counter() + seconds
     shortfalls = scaled(points * np.where(record["maximise"], -1.0, 1.0))
     extremes, knees = landmarks.extremes(shortfalls), landmarks.knees(shortfalls)
     rows = landmarks.by_interest(len(points), [int(shortfalls.max(axis=1).argmin()), *knees, *extremes])
