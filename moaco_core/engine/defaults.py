@@ -1,6 +1,6 @@
 """Which algorithm a run takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -18,6 +18,7 @@ from moaco_core.model.problem import Problem, functions_of
 
 AlgorithmLike = str | PathLike[str] | Mapping[str, Any] | Algorithm | None
 
+FEW_CALLS = 2000
 FEWEST_MOVES = 20_000
 
 
@@ -35,67 +36,56 @@ def choose_algorithm(
     """
     if algorithm is not None:
         return registry.algorithm(algorithm).changed(settings or {})
-    listed = [
-        registry.algorithm(name) for name in (*problem.algorithms, *_general(problem, budget or Budget()))
-    ]
+    names = (*problem.algorithms, *_general(problem, budget or Budget()))
+    listed = [attrs.evolve(registry.algorithm(name), given={"extends": ""}) for name in names]
     # One that lacks a key which the user names is not what they had in mind.
-    fitting = [
-        each
-        for each in listed
-        if _has_keys(each, [*flatten(settings or {}), *keys], problem, registry, settings or {})
-    ] or listed
+    fitting = [each for each in listed if _takes(each, flatten(settings or {}), keys, registry)] or listed
     chosen = next(each for each in [*fitting, *listed] if not registry.missing(each))
-    if chosen is not fitting[0]:
-        log.warning(
-            "using %s; the stronger %s needs %s",
-            chosen.name,
-            fitting[0].name,
-            not_installed(registry.missing(fitting[0])),
-        )
-    return attrs.evolve(chosen, given={"extends": ""}).changed(settings or {})
+    if lacking := registry.missing(best := fitting[0]):
+        log.warning("using %s; the stronger %s needs %s", chosen.name, best.name, not_installed(lacking))
+    return chosen.changed(settings or {})
 
 
-def _general(problem: Problem, budget: Budget) -> list[str]:
-    """The core's algorithms that suit a problem, the strongest first."""
-    annealing = ["general-anneal-pls"] * (len(problem.objectives) > 1) + ["general-anneal"]
-    # An evaluation is one move of annealing, but hundreds of Pareto local search.
-    enough = (budget.evaluations or FEWEST_MOVES) >= FEWEST_MOVES
-    return (
-        annealing * (enough and _suits_annealing(problem))
-        + ["general"] * problem.has_neighbourhood
-        + ["general-basic"]
-    )
+def _general(problem: Problem, budget: Budget) -> Iterator[str]:
+    """The core's algorithms that suit a problem and a budget, the strongest first."""
+    if budget.calls and budget.calls <= FEW_CALLS:
+        yield "costly"
+    if _suits_annealing(problem, budget):
+        if len(problem.objectives) > 1:
+            yield "anneal-pls"
+        yield "anneal"
+    if problem.has_neighbourhood:
+        yield "general"
+    yield "general-basic"
 
 
-def _suits_annealing(problem: Problem) -> bool:
+def _suits_annealing(problem: Problem, budget: Budget) -> bool:
     """Ants and Pareto local search do better where they have guidance, deltas or whole batches."""
     functions, encoding = functions_of(problem), problem.encoding
     if not functions or functions.parts or not encoding.move_count or encoding.ragged:
         return False
-    if (
-        problem.local_search != Problem.local_search
-        or type(problem).neighbourhood is not Problem.neighbourhood
-    ):
+    # An evaluation is one move of annealing, but hundreds of Pareto local search.
+    if budget.evaluations and budget.evaluations < FEWEST_MOVES:
         return False
-    guided = (isinstance(encoding, Tour) and encoding.distances is not None) or (
-        isinstance(encoding, Subset) and encoding.heuristic is not None
-    )
-    return not guided and (not functions.batch or problem.compiled)
+    if isinstance(encoding, Tour) and encoding.distances is not None:
+        return False
+    if isinstance(encoding, Subset) and encoding.heuristic is not None:
+        return False
+    deltas = type(problem).neighbourhood is not Problem.neighbourhood
+    if deltas or problem.local_search != Problem.local_search:
+        return False
+    return not functions.batch or (not budget.calls and problem.compiled)
 
 
-def _has_keys(
-    algorithm: Algorithm,
-    keys: Sequence[str],
-    problem: Problem,
-    registry: Registry,
-    settings: Mapping[str, Any],
-) -> bool:
-    if not keys:
-        return True
+def _takes(algorithm: Algorithm, settings: dict[str, Any], keys: Sequence[str], registry: Registry) -> bool:
+    """Whether each of the settings and `keys` belongs to a phase that the algorithm would have."""
     changed = algorithm.changed(settings).settings
-    search = str(changed.get("search", "ants")).lower()
-    if search not in registry.names("search") or search == "ants" != algorithm.settings.get("search", "ants"):
+    search, own = (str(each.get("search", "ants")).lower() for each in (changed, algorithm.settings))
+    if search == "ants" and own != "ants":  # It has no settings for a colony.
         return False
-    fields = parameters(registry.get("search", search))
-    slots = {name for name in parameters(Design) if changed.get(name, "none") != "none" or name == "archive"}
-    return all(key in parameters(Design) or key.partition(".")[0] in {*fields, *slots} for key in keys)
+    if search not in registry.names("search"):
+        return not settings and not keys
+    slots = parameters(Design)
+    filled = {name for name, slot in slots.items() if changed.get(name, slot.default) != "none"}
+    owners = {*filled, *parameters(registry.get("search", search))}
+    return all(key in slots or key.partition(".")[0] in owners for key in (*settings, *keys))

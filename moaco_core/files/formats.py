@@ -11,7 +11,7 @@ from moaco_core.base.errors import InputError, excerpt
 
 Stored = dict[str, Any]
 
-FORMATS = {"algorithm": 1, "run": 2, "checkpoint": 2, "comparison": 2, "journal": 2}
+FORMATS = {"algorithm": 1, "run": 2, "checkpoint": 2, "comparison": 2, "journal": 2, "study": 1}
 
 
 def upgraded(kind: str, stored: Stored, path: str | PathLike[str] | None = None) -> Stored:

@@ -14,10 +14,11 @@ from moaco_core.kernels.front import (
 )
 from moaco_core.kernels.jit import helper, inline, kernel
 from moaco_core.kernels.powers import weighted_product, weighted_sum
-from moaco_core.kernels.reals import comparable, rounded
+from moaco_core.kernels.reals import NO_VIOLATION, comparable, rounded
 from moaco_core.kernels.streams import below, derive, shuffle, uniform
 
 __all__ = [
+    "NO_VIOLATION",
     "Ants",
     "Distances",
     "Evaluator",

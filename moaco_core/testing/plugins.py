@@ -41,12 +41,17 @@ def verify_plugin(
     Each part runs on the first problem that it fits: of `problems`, which should be small, or
     else of those that the plugin generates; then a sample. `scheduler` goes to its executors.
     """
+    with tempfile.TemporaryDirectory() as folder:  # A problem may need its files while it runs.
+        return _verify_offers(plugin, problems, scheduler, folder)
+
+
+def _verify_offers(plugin: Any, problems: Sequence[Problem], scheduler: str | None, folder: str) -> list[str]:
     registry = Registry([plugin])
     owner = registry.name_of(plugin)
     offers = [(k, name, item) for k in HOOKS for name, by, item in registry.entries(k) if by == owner]
     require(not registry.plugins[owner].errors, "; ".join(registry.plugins[owner].errors))
     require(offers, f"{owner} offers nothing")
-    own = [*problems] or [_generated(name, registry) for kind, name, _ in offers if kind == "problem"]
+    own = [*problems] or [_generated(name, registry, folder) for kind, name, _ in offers if kind == "problem"]
     hosts = [*own, SampleProblem(), SampleProblem(1)]
     for kind, name, item in offers:
         registry.get(kind, name)  # Refuses a name that is taken.
@@ -119,15 +124,14 @@ def _verify_writer(writer: Any) -> None:
             require(objectives != 2 or any(Path(folder).iterdir()), f"{writer.name} must write a file")
 
 
-def _generated(name: str, registry: Registry) -> Problem:
+def _generated(name: str, registry: Registry, folder: str) -> Problem:
     reader = registry.get("problem", name)
     if not declared(reader, Reader).needs_files:
         return load(name, registry=registry)
     require(hasattr(reader, "generator"), f"pass an instance of {name}, or give it a generator")
-    with tempfile.TemporaryDirectory() as folder:
-        instance = generate(name, folder, seed=1, registry=registry)
-        generate(name, folder, seed=1, registry=registry)  # Refuses if the same seed gives other files.
-        return load(name, instance, registry=registry)
+    instance = generate(name, folder, seed=1, registry=registry)
+    generate(name, folder, seed=1, registry=registry)  # Refuses if the same seed gives other files.
+    return load(name, instance, registry=registry)
 
 
 def _host_of(algorithm: Any, hosts: Sequence[Problem], registry: Registry) -> Problem:

@@ -116,7 +116,7 @@ def test_a_raised_budget_adds_rounds(tmp_path):
 
 def test_a_call_that_names_a_colonys_key_gets_a_colony():
     problem = CustomProblem(Order(6), by_position, 2)
-    assert solve(problem, iterations=1).name == "general-anneal-pls"
+    assert solve(problem, iterations=1).name == "anneal-pls"
     for settings in ({"ants": 5}, {"update": {"rho": 0.5}}, {"local_search": "anneal"}, {"search": "ants"}):
         assert solve(problem, settings=settings, iterations=1).name == "general"
     assert "ants" in design_scenario([problem], only=["ants"], iterations=1).space.named

@@ -69,6 +69,27 @@ def two_objectives():
         )
 
 
+def restarts():
+    """Rounds short enough that the budget holds several."""
+    cases = (("jobshop", "ft10"), ("flowshop", "tfs021.txt"), ("flexible", "mk04.txt"))
+    problems, gaps = {shops.BEST[kind][name]: shops.model(kind, name) for kind, name in cases}, {}
+    for kind in ("ants", "best", "random"):
+        given = {"settings": {"effort": 60, "restarts": kind}, "evaluations": 3_000_000}
+        gaps[kind] = np.mean(
+            [
+                solve(p, seed=s, **given).points.item() / best - 1
+                for best, p in problems.items()
+                for s in SEEDS
+            ]
+        )
+    report(
+        "restarts",
+        ", ".join(f"{kind} {gap:.2%}" for kind, gap in gaps.items()),
+        "ants no worse",
+        gaps["ants"] == min(gaps.values()),
+    )
+
+
 def after_an_edit():
     script, seconds = (ROOT / "docs/examples/jobshop.py").read_text().replace("time=1", "time=0.001"), []
     with tempfile.TemporaryDirectory() as folder:
@@ -101,4 +122,4 @@ def not_compiled():
 
 
 if __name__ == "__main__":
-    main(jobshop, flowshop, flexible, projects, two_objectives, after_an_edit, not_compiled)
+    main(jobshop, flowshop, flexible, projects, two_objectives, restarts, after_an_edit, not_compiled)

@@ -22,7 +22,7 @@ def logged(seen, encoding=None, also=lambda order: None):
 
 ALGORITHMS = [
     "general",
-    "general-anneal-pls",
+    "anneal-pls",
     {"local_search": "descent"},
     {"local_search": "anneal"},
     {"update": "acs"},
@@ -40,7 +40,7 @@ def test_calls_are_limited_and_none_is_repeated(tmp_path, algorithm, encoding):
     assert (result.stopped, result.points.min(axis=0).tolist()) == ("calls", values.min(axis=0).tolist())
 
 
-@pytest.mark.parametrize("algorithm", ["general", "general-anneal"])
+@pytest.mark.parametrize("algorithm", ["general", "anneal"])
 def test_a_run_ends_when_no_new_solution_is_left(algorithm):
     result = solve(logged([], Order(3)), algorithm, calls=100)
     assert (result.calls, result.stopped) == (6, "finished")
@@ -76,7 +76,7 @@ def test_stop_ends_a_fast_run():
     assert (result.stopped, result.evaluations > 50) == ("stop", True)
 
 
-@pytest.mark.parametrize("algorithm", ["general", "general-anneal"])
+@pytest.mark.parametrize("algorithm", ["general", "anneal"])
 @pytest.mark.parametrize(
     "fault", [lambda: 1 / 0, lambda: np.nan, lambda: time.sleep(9)], ids=["raises", "nan", "hangs"]
 )

@@ -12,7 +12,7 @@ ALLOWED = {o for o in itertools.permutations(range(5)) if all(o.index(a) < o.ind
 
 @pytest.mark.parametrize(
     "algorithm",
-    ["mmas", "general", "general-anneal", {"search": "weighted-sums", "start": "random"}],
+    ["mmas", "general", "anneal", {"search": "weighted-sums", "start": "random"}],
     ids=str,
 )
 def test_a_search_sees_exactly_the_orders_that_keep_the_rules(algorithm):

@@ -49,7 +49,7 @@ def full(*_, **__):
     raise OSError(errno.ENOSPC, "No space left on device")
 
 
-@pytest.mark.parametrize("algorithm", ["general", "general-anneal"])
+@pytest.mark.parametrize("algorithm", ["general", "anneal"])
 def test_a_late_exception_carries_the_front_and_the_run_resumes(tmp_path, algorithm):
     given = {"algorithm": algorithm, "evaluations": 1000, "seed": 1}
     with pytest.raises(RuntimeError, match="broken") as caught:

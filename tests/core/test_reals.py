@@ -48,14 +48,14 @@ def test_rounding_rules_nothing_out(compile):
     assert solve(problem, iterations=2, seed=1).points.tolist() == [[0]]
 
 
-@pytest.mark.parametrize("algorithm", ["mmas", "general-anneal"])
+@pytest.mark.parametrize("algorithm", ["mmas", "anneal"])
 def test_decimals_fill_a_capacity(algorithm):
     problem = CustomProblem(Subset(2, weights=[0.1, 0.2], capacity=0.3), lambda x: -x.sum(), 1, compile=False)
     assert solve(problem, algorithm, iterations=1, seed=1).points.tolist() == [[-2]]
 
 
 @BOTH
-@pytest.mark.parametrize("algorithm", ["general", "general-anneal"])
+@pytest.mark.parametrize("algorithm", ["general", "anneal"])
 def test_infinity_is_allowed_where_violation_rules_out(algorithm, compile):
     problem = CustomProblem(
         Order(4), lambda o: np.inf if o[0] < 3 else 1.0, 1, violation=lambda o: 3 - o[0], compile=compile

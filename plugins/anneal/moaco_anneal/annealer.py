@@ -127,11 +127,9 @@ class Annealer:
         if self.operators.table[0, KIND] != GIVEN:
             return metropolis.anneal(self.operators, self.chain, finds, evaluator, count, self.run.halt)
         encoding, current = self.run.problem.encoding, self.chain.solutions[[CURRENT]]
-        moved, valid = (
-            encoding.move(current, self.rng.integers(encoding.move_count, size=1))
-            if encoding.move_count
-            else (current, [False])
-        )
+        if not encoding.move_count:
+            return count
+        moved, valid = encoding.move(current, self.rng.integers(encoding.move_count, size=1))
         if not valid[0] or moved.shape[1] > current.shape[1]:
             self._set(self.chain.solutions[CURRENT], TRIED, moved.shape[1])
             self.chain.controls[TEMPERATURE] *= self.chain.controls[COOLING]

@@ -1,11 +1,10 @@
 """Annealing as a phase."""
 
-import math
-import operator
 from collections.abc import Iterator
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from moaco_anneal.annealer import Annealer, Temperatures, new_chain
 from moaco_anneal.restarts import Restarts
@@ -45,46 +44,55 @@ class Annealing(Temperatures):
     share: float = share(0.5)
 
     def search(self, run: Run, state: State) -> Iterator[None]:
-        counted = (
-            bool(run.budget.iterations or run.budget.evaluations or run.budget.calls) or not run.budget.time
-        )
-        count = self.chains or (1 if counted or not run.caller.compiled else run.threads)
+        budget = run.budget
+        timed = budget.time and not (budget.iterations or budget.evaluations or budget.calls)
+        count = self.chains or (run.threads if timed and run.caller.compiled else 1)
         chains = state["chains"] = state.get("chains", [])[:count]
         chains += [
-            {"arrays": new_chain(run), "stage": WALKING - 1, "share": 0} for _ in range(count - len(chains))
+            {"arrays": new_chain(run), "stage": WALKING - 1, "share": 0} for _ in range(len(chains), count)
         ]
         restarts = Restarts(run, self.restarts if run.objectives == 1 else "best")
-        natural, pace, moves = self.effort * max(run.problem.encoding.move_count, 100), FIRST_PACE, 1
+        pace, stride = FIRST_PACE, 1
         while True:
             run.afford(count)
-            began, (seconds, iterations, evaluations, calls) = run.clock(), run.limits
-            left = min(
-                (seconds - began) / pace,
-                calls - run.caller.calls,
-                (math.ceil(iterations) - run.iterations) * self.step if iterations < math.inf else math.inf,
-                (evaluations - run.evaluations) // count if evaluations < math.inf else math.inf, 1e15,
-            )  # fmt: skip
-            left = max(left, 1)
-            moves = int(min(self.step if counted else moves, left))
-            annealers = [
-                Annealer(run, own["arrays"], s, True)
-                for own, s in zip(chains, run.streams(count), strict=True)
-            ]
-            rounds = [
-                Rounds(self, a, dict(chains[at]), natural, (at, count), restarts)
-                for at, a in enumerate(annealers)
-            ]
-            try:
-                made = run.map(operator.methodcaller("advance", moves, left), rounds)
-            finally:
-                run.leftovers = [batch for each in annealers for batch in each.found]
-            if not len(run.archive):  # The least violating may be all that there is.
-                run.leftovers += [each.best() for each, done in zip(annealers, made, strict=True) if done]
-            run.check()
-            while run.leftovers:
-                run.archive.add(run.leftovers.pop(0))
-            chains[:] = [each.state | {"arrays": each.annealer.chain._asdict()} for each in rounds]
-            run.evaluations += sum(made)
+            began, left = run.clock(), self._moves_left(run, count, pace)
+            moves = int(min(stride if timed else self.step, left))
+            chains[:] = self._step(run, chains, restarts, moves, left)
             pace = (run.clock() - began + 1e-9) / moves
-            moves = max(min(int(STEP_SECONDS / pace), 8 * moves), 1)
+            stride = max(min(int(STEP_SECONDS / pace), 8 * moves), 1)
             yield
+
+    def _moves_left(self, run: Run, chains: int, pace: float) -> float:
+        """For each chain, under whichever limit comes first."""
+        limits = run.limits
+        by_limit = (
+            (limits.seconds - run.clock()) / pace,
+            (np.ceil(limits.iterations) - run.iterations) * self.step,
+            (limits.evaluations - run.evaluations) / chains,
+            (limits.calls - run.caller.calls) / chains,
+        )
+        return float(max(min(*by_limit, 1e15), 1))
+
+    def _step(
+        self, run: Run, chains: list[State], restarts: Restarts, moves: int, left: float
+    ) -> list[State]:
+        """Advance each chain, archive what it found, and return its new state."""
+        natural, streams = self.effort * max(run.problem.encoding.move_count, 100), run.streams(len(chains))
+        annealers = [
+            Annealer(run, own["arrays"], streams[at], collects=True) for at, own in enumerate(chains)
+        ]
+        rounds = [
+            Rounds(self, annealers[at], dict(own), natural, (at, len(chains)), restarts)
+            for at, own in enumerate(chains)
+        ]
+        try:
+            made = run.map(lambda each: each.advance(moves, left), rounds)
+        finally:
+            run.leftovers = [batch for each in annealers for batch in each.found]
+        if not len(run.archive):  # The least violating may be all that there is.
+            run.leftovers += [each.best() for each, done in zip(annealers, made, strict=True) if done]
+        run.check()
+        while run.leftovers:
+            run.archive.add(run.leftovers.pop(0))
+        run.evaluations += sum(made)
+        return [each.state | {"arrays": each.annealer.chain._asdict()} for each in rounds]

@@ -6,6 +6,7 @@ from moaco_anneal.annealer import Annealer
 from moaco_core import Batch, Run, State, Trail
 from moaco_core.kernels import Ants
 
+CANDIDATES = 20
 LARGEST = 1000
 """Beyond this size an order's trails take much memory, and a budget seldom holds a second round."""
 
@@ -14,10 +15,8 @@ class Restarts:
     def __init__(self, run: Run, kind: str) -> None:
         self.run, self.kind = run, kind
         if kind == "ants" and run.problem.encoding.size <= LARGEST:
-            self.graph, self.rule = (
-                run.problem.encoding.graph(run, 20),
-                run.component("update", "mmas", rho=0.5),
-            )
+            self.graph = run.problem.encoding.graph(run, CANDIDATES)
+            self.rule = run.component("update", "mmas", rho=0.5)
         elif kind == "ants":
             self.kind = "best"
 
@@ -29,15 +28,12 @@ class Restarts:
 
     def _ant(self, annealer: Annealer, state: State) -> Batch:
         """The round that has ended and the best so far deposit, and one ant builds on their trail."""
-        run, graph, fresh = self.run, self.graph, "tau" not in state
-        tau = np.ones(graph.size, np.float32) if fresh else state["tau"].copy()
-        trail = Trail(tau, graph, None, False, {}, lambda: np.ones(1))
+        run, graph, weight = self.run, self.graph, np.ones((1, 1))
+        trail = Trail(np.empty(graph.size, np.float32), graph, None, False, {}, lambda: weight[0])
         self.rule.reset(trail)
-        tau[:] = tau if fresh else state["tau"]
-        self.rule.update(
-            trail, Batch.join([annealer.best(), run.archive.everything()][: 1 + bool(len(run.archive))])
-        )
-        state["tau"], weight = tau, np.ones((1, 1))
+        trail.tau[:] = state.get("tau", trail.tau)
+        self.rule.update(trail, Batch.join([annealer.best(), run.archive.everything()]))
+        tau = state["tau"] = trail.tau
         eta = graph.heuristic(weight[0])[None] if callable(graph.heuristic) else graph.heuristic
         choice = np.maximum(tau * (1 if eta is None else eta[0] ** 2), 1e-30).astype(np.float32)[None]
         return run.evaluate(
