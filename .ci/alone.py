@@ -19,10 +19,10 @@ def offered(kind):
     return [name for name, owner, _ in registry.entries(kind) if owner == plugin]
 
 
+folder = tempfile.TemporaryDirectory()
 problem = SampleProblem()  # Components run on the plugin's own problem, if it has one.
 for name in offered("problem"):
-    with tempfile.TemporaryDirectory() as folder:
-        problem = load(name, generate(name, folder, seed=1, n=9))
+    problem = load(name, generate(name, folder.name, seed=1, n=9))
     verify_result(solve(problem, iterations=2, seed=1))
 for kind in ("init", "finish", "update", "archive"):
     for name in offered(kind):

@@ -10,7 +10,7 @@ from moaco_core.base.errors import log
 from moaco_core.base.parameters import parameter
 from moaco_core.kernels.front import Front, covered, grid_survivors, offer
 from moaco_core.kernels.jit import inline, kernel
-from moaco_core.kernels.reals import rounded
+from moaco_core.kernels.reals import comparable, rounded
 from moaco_core.model.batch import Batch, widen
 from moaco_core.model.protocols import ArchivePolicy, State
 
@@ -34,7 +34,7 @@ class Unbounded:
 class Archive:
     """Feasible solutions in the order of their first cost. A row holds until the next change.
 
-    It keeps real costs to 12 significant digits.
+    It compares real costs to 12 significant digits, and `front` holds them so.
     """
 
     def __init__(self, objectives: int, policy: ArchivePolicy) -> None:
@@ -55,6 +55,10 @@ class Archive:
 
     @property
     def costs(self) -> Array:
+        return self._given.take(self.front.slots[: len(self)], 0) if self._rounds else self._compared
+
+    @property
+    def _compared(self) -> Array:
         return self.front.costs[: len(self) * self.objectives].reshape(-1, self.objectives)
 
     @property
@@ -77,7 +81,7 @@ class Archive:
     def take(self, rows: Array) -> Batch:
         slots = self.front.slots.take(rows)
         origins = self._tags[:, ORIGIN][slots].astype(np.int32)
-        return Batch(self._solutions.take(slots, 0), self.costs.take(rows, 0), None, origins)
+        return Batch(self._solutions.take(slots, 0), self._given.take(slots, 0), None, origins)
 
     def everything(self) -> Batch:
         return self.take(np.arange(len(self)))
@@ -105,10 +109,11 @@ class Archive:
         before, done = self.admitted, 0
         origins = np.full(len(batch), -1, np.int32) if batch.origins is None else batch.origins
         while True:
-            done, self.admitted = _admit(
-                *self.front, self._solutions, self._tags,
+            done, self.admitted, rounds = _admit(
+                *self.front, self._solutions, self._given, self._tags,
                 batch.solutions, batch.costs, origins, done, self.admitted,
             )  # fmt: skip
+            self._rounds |= rounds
             if done == len(origins):
                 break
             self._make_room(self._solutions.shape[1])
@@ -119,7 +124,7 @@ class Archive:
 
     def save(self) -> State:
         slots = self.front.slots[: len(self)]
-        kept = {"solutions": Batch(self._solutions[slots], self.costs.copy()), "tags": self._tags[slots]}
+        kept = {"solutions": Batch(self._solutions[slots], self._given[slots]), "tags": self._tags[slots]}
         return kept | {name: getattr(self, name) for name in ("admitted", "thinned", "whole", "closest")}
 
     def restore(self, state: State) -> None:
@@ -156,7 +161,7 @@ class Archive:
         self.whole &= len(rows) == size
         freed = np.delete(front.slots[:size], rows)
         front.free[len(front.free) - size :][: len(freed)] = freed
-        self.costs[: len(rows)] = self.costs[rows]
+        self._compared[: len(rows)] = self._compared[rows]
         front.slots[: len(rows)] = front.slots[rows]
         front.size[0] = len(rows)
 
@@ -166,7 +171,10 @@ class Archive:
         self.front = Front(flat, slots, slots[::-1].copy(), np.array([size]))
         self._solutions = np.empty((capacity, solutions.shape[1]), np.int32)
         self._tags = np.empty((capacity, 3), np.int64)
-        self._solutions[:size], self._tags[:size], self.costs[:] = solutions, tags, costs
+        self._given = np.empty((capacity, self.objectives))
+        self._solutions[:size], self._tags[:size], self._given[:size] = solutions, tags, costs
+        self._compared[:] = comparable(costs) if size else costs
+        self._rounds = not np.array_equal(self._compared, costs)
 
 
 @inline
@@ -178,25 +186,28 @@ def _as_compared(costs: Array, point: Array) -> None:
 # These take a front's arrays one by one, which crosses from Python faster than a tuple.
 @kernel
 def _admit(
-    flat: Array, slots: Array, free: Array, size: Array, store: Array, tags: Array,
+    flat: Array, slots: Array, free: Array, size: Array, store: Array, given: Array, tags: Array,
     solutions: Array, costs: Array, origins: Array, start: int, admitted: int,
-) -> tuple[int, int]:  # fmt: skip
-    """Offer from row `start` until the front is full. Returns where it stopped."""
+) -> tuple[int, int, bool]:  # fmt: skip
+    """Offer from row `start` until the front is full. Returns where it stopped, and whether it rounded."""
     front, width = Front(flat, slots, free, size), solutions.shape[1]
-    point = np.empty(costs.shape[1])
+    point, rounds = np.empty(costs.shape[1]), False
     for row in range(start, len(costs)):
         _as_compared(costs[row], point)
         if size[0] == len(slots) and not covered(front, point):
-            return row, admitted
+            return row, admitted, rounds
         slot = offer(front, point)
         if slot >= 0:
+            for k in range(len(point)):
+                given[slot, k] = costs[row, k]
+                rounds |= point[k] != costs[row, k]
             for at in range(width):
                 store[slot, at] = solutions[row, at]
             for at in range(width, store.shape[1]):
                 store[slot, at] = -1
             tags[slot, ORIGIN], tags[slot, BIRTH], tags[slot, MARK] = origins[row], admitted, 0
             admitted += 1
-    return len(costs), admitted
+    return len(costs), admitted, rounds
 
 
 @kernel

@@ -10,7 +10,6 @@ import numpy as np
 
 from moaco_core.base.arrays import Array
 from moaco_core.base.errors import Halted, log
-from moaco_core.kernels.reals import comparable
 from moaco_core.model.archive import Archive, Unbounded
 from moaco_core.model.batch import Batch
 from moaco_core.model.problem import Problem, functions_of, values_of, violations_of
@@ -86,8 +85,8 @@ class Ledger:
 
     def batch(self, solutions: Array, values: Array, violations: Array | None) -> Batch:
         costs = values * self._signs
-        if values.dtype.kind == "f":
-            costs = comparable(costs if violations is None else np.where(np.isinf(costs), WORST, costs))
+        if violations is not None and values.dtype.kind == "f":
+            costs[np.isinf(costs)] = WORST
         return Batch(solutions, np.ascontiguousarray(costs), violations)
 
     def recorded(self, solutions: Array, otherwise: Array) -> Array:

@@ -4,9 +4,9 @@ import numpy as np
 
 from moaco_core import Array
 
-REACH = 3.0
+REACH = 15.0
 """The kernel's length, in mean squared distances between the solutions seen. So long, it is nearly linear."""
-NOISE = 1e-3
+NOISE = 5e-4
 
 
 class Model:

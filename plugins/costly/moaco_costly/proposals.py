@@ -1,5 +1,8 @@
 """Chooses the next solutions to evaluate, from those that have been."""
 
+import functools
+from typing import Any
+
 import numpy as np
 
 from moaco_core import WORST, Array, Batch, Encoding, scaled
@@ -9,7 +12,8 @@ from moaco_costly.model import Model
 
 RANDOM_CALLS = 8
 FITTED = 300
-VARIANTS, ROUNDS = 32, 4
+VARIANTS, ROUNDS = 12, 5
+PULL = 1.5
 ATTEMPTS = 20
 """Batches of random solutions that may all be known before the search takes it that none is left."""
 
@@ -22,6 +26,21 @@ def propose(
     encoding: Encoding, known: Batch | None, taken: set[bytes], count: int, rng: np.random.Generator
 ) -> list[Array]:
     """Up to `count` solutions that are not `taken`, to which they are added."""
+    # Threads only slow such small matrices down, and their number would change the last bits.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _propose(encoding, known, taken, count, rng)
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    import threadpoolctl
+
+    return threadpoolctl.ThreadpoolController()
+
+
+def _propose(
+    encoding: Encoding, known: Batch | None, taken: set[bytes], count: int, rng: np.random.Generator
+) -> list[Array]:
     guide = _Guide(encoding, known) if known and len(known) >= RANDOM_CALLS else None
     chosen = []
     for _ in range(count):
@@ -110,7 +129,7 @@ class _Guide:
         if not self.feasible:
             return excess
         behind = (costs[:, None] - self.front).min(axis=2).max(axis=1)
-        return np.asarray(behind + 0.5 * costs @ weight + np.maximum(excess, 0))
+        return np.asarray(behind + PULL * costs @ weight + np.maximum(excess, 0))
 
     def _fitted(self) -> Array:
         """The latest calls, and those nearest to the front."""

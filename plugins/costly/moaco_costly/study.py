@@ -80,7 +80,8 @@ class Study:
         failed, total = np.isnan(numbers).any(), float(np.maximum(excess, 0).sum())
         total *= total >= NO_VIOLATION
         if not failed and (len(numbers) != count or not (total or np.isfinite(numbers).all())):
-            raise InputError(f"the values are {values!r:.60}; give {count} finite number(s), or None")
+            cure = f"give {count} finite number(s), or None if it failed"
+            raise InputError(f"the values are {values!r:.60}; {cure}")
         self._record(
             {"told": row.tolist(), "values": None if failed else numbers.tolist(), "violation": total}
         )
@@ -106,7 +107,8 @@ class Study:
         result = Result(
             points[order], known.solutions[rows[order]] if known else np.empty((0, problem.size), np.int32),
             problem, "costly", {"search": "costly"}, self._seed, len(told), len(told), 0.0, "unfinished",
-            violation=least, closest=closest, budget=attrs.asdict(Budget()), inputs={"given": {}, "instance": {}},
+            violation=least, closest=closest, budget=attrs.asdict(Budget()),
+            inputs={"given": {}, "instance": {}},
             calls=len(told), failed=sum(values is None for _, values, _ in told),
         )  # fmt: skip
         if self._logbook:
@@ -149,17 +151,15 @@ class Study:
     def _open(self, out: str | PathLike[str], seed: int | None) -> Logbook:
         problem, encoding = self._problem, self._problem.encoding
         about = {
-            "encoding": f"{type(encoding).__name__} of {encoding.size} positions and {encoding.values} values",
+            "encoding": f"{type(encoding).__name__} of {encoding.size} by {encoding.values} values",
             "objectives": [*problem.objectives],
             "maximise": (problem.signs < 0).tolist(),
         }
         logbook = Logbook(out, about | {"seed": self._seed})
         for name, value in (about | ({} if seed is None else {"seed": seed})).items():
             if logbook.head[name] != value:
-                raise InputError(
-                    f"its study has the {name} {logbook.head[name]}; repeat that, or use a new folder",
-                    out,
-                )
+                cure = "repeat that, or choose another folder"
+                raise InputError(f"its study has the {name} {logbook.head[name]}; {cure}", out)
         self._seed = logbook.head["seed"]
         for line, event in enumerate(logbook.events, 2):
             try:
