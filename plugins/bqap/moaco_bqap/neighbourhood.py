@@ -1,10 +1,21 @@
 """The 2-exchange neighbourhood, for Pareto local search."""
 
+from typing import Protocol
+
 import numpy as np
 
 from moaco_bqap.deltas import all_deltas, pair_of, terms_of
-from moaco_core import Array, Problem
+from moaco_core import Array
 from moaco_core.kernels import Front, covered, kernel
+
+
+class Assigning(Protocol):
+    """What this needs of a QAP."""
+
+    flows: Array
+    distance: Array
+
+    def evaluate(self, solutions: Array) -> Array: ...
 
 
 class Exchanges:
@@ -12,10 +23,10 @@ class Exchanges:
 
     levels = 1
 
-    def __init__(self, problem: Problem, flows: Array, distance: Array) -> None:
+    def __init__(self, problem: Assigning) -> None:
         self.problem = problem
-        self.objectives = [terms_of(flow, distance) for flow in flows]
-        self.batch = int(np.clip(4e6 / (flows.size * problem.size), 1, 64))
+        self.objectives = [terms_of(flow, problem.distance) for flow in problem.flows]
+        self.batch = int(np.clip(4e6 / (problem.flows.size * len(problem.distance)), 1, 64))
 
     def neighbours(self, solutions: Array, costs: Array, level: int, front: Front) -> tuple[Array, Array]:
         deltas = np.array([all_deltas(terms, solutions) for terms in self.objectives])

@@ -67,7 +67,7 @@ class QAP(Problem):
         return {"distances": self.distance, "flows": self.flows}
 
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
-        return Exchanges(self, self.flows, self.distance)
+        return Exchanges(self)
 
     def bound_set(self, weights: int = 5000) -> Array:
         """The Gilmore-Lawler bound over `weights` weights: points that cover every solution."""

@@ -1,10 +1,24 @@
 """The one-flip neighbourhood, for Pareto local search."""
 
+from typing import Protocol
+
 import numpy as np
 
-from moaco_core import Array, Problem
+from moaco_core import Array
 from moaco_core.kernels import Front, covered, helper, kernel
 from moaco_ubqp.quadratic import Quadratic
+
+
+class Flippable(Protocol):
+    """What this needs of a UBQP."""
+
+    form: Quadratic
+
+    @property
+    def signs(self) -> Array: ...
+    @property
+    def whole(self) -> bool: ...
+    def evaluate(self, solutions: Array) -> Array: ...
 
 
 class Flips:
@@ -12,15 +26,15 @@ class Flips:
 
     levels = 1
 
-    def __init__(self, problem: Problem, form: Quadratic, whole: bool) -> None:
-        self.form, self.whole = form, whole
+    def __init__(self, problem: Flippable) -> None:
         self.problem, self.signs = problem, problem.signs.astype(np.float64)
-        self.batch = int(np.clip(1e5 / form.linear.size, 1, 64))
+        self.batch = int(np.clip(1e5 / problem.form.linear.size, 1, 64))
 
     def neighbours(self, solutions: Array, costs: Array, level: int, front: Front) -> tuple[Array, Array]:
-        points, moves = _uncovered(self.form, self.signs, solutions, costs, front, self.whole)
-        if not self.whole:  # Rounding must not pass an old point off as a new one.
-            points = self.problem.evaluate(self.apply(solutions, moves)) * self.signs
+        problem = self.problem
+        points, moves = _uncovered(problem.form, self.signs, solutions, costs, front, problem.whole)
+        if not problem.whole:  # Rounding must not pass an old point off as a new one.
+            points = problem.evaluate(self.apply(solutions, moves)) * self.signs
         return points, moves
 
     def apply(self, solutions: Array, moves: Array) -> Array:

@@ -74,7 +74,7 @@ class UBQP(Problem):
         return {"diagonal": form.linear, "couplings": [form.starts, form.partners, form.couplings]}
 
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
-        return Flips(self, self.form, self.whole)
+        return Flips(self)
 
 
 def _listed(given: Any) -> Sequence[Any]:
