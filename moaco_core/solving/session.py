@@ -215,13 +215,10 @@ class Session:
 
     def _ask_stop(self) -> None:
         with self._asking:
-            if (
-                self.stop
-                and not self.run.stopped
-                and len((result := self._so_far()).points)
-                and self.stop(result)
-            ):
-                self._end("stop")
+            if self.stop and not self.run.stopped:
+                result = self._so_far()
+                if (len(result.points) or result.violation) and self.stop(result):
+                    self._end("stop")
 
     def _end(self, reason: str) -> None:
         self.run.stopped, self.run.halt[0] = self.run.stopped or reason, 1

@@ -6,7 +6,13 @@ import pytest
 
 import moaco_anneal
 from moaco_core import Assignment, Binary, Choices, CustomProblem, Joined, Order, Path, Subset, Tour, solve
-from moaco_core.testing import verify_local_search, verify_plugin, verify_problem, verify_result
+from moaco_core.testing import (
+    verify_algorithm,
+    verify_local_search,
+    verify_plugin,
+    verify_problem,
+    verify_result,
+)
 from moaco_core.tuning import design_scenario
 from tests.benchmarks import shops
 from tests.support import ROOT, as_tuples, needs_data, pareto
@@ -72,6 +78,14 @@ def test_every_encoding_conforms_and_finds_the_exact_front(name, compile):
     verify_problem(problem)
     found = solve(problem, {"search": "anneal"}, evaluations=2000 if name == "allowed" else 60_000, seed=1)
     assert as_tuples(found.points) == pareto([function(row) for row in everything(encoding)], [False, True])
+
+
+@pytest.mark.parametrize("name", ["before", "joined", "nested"])
+def test_ants_and_pareto_local_search_take_the_new_encodings(name):
+    problem = CustomProblem(ENCODINGS[name], by_position, 2)
+    verify_algorithm("general", problem, {"aggregation": "random"})
+    front = pareto([*map(by_position, everything(problem.encoding))])
+    assert as_tuples(solve(problem, "general", iterations=40, seed=1).points) == front
 
 
 @pytest.mark.parametrize("limited", [False, True])
