@@ -9,6 +9,7 @@ import dataclasses
 import dis
 import functools
 import inspect
+import math
 import pickle
 import sys
 from collections.abc import Callable, Iterator
@@ -18,7 +19,8 @@ from typing import Any
 import numba
 import numpy as np
 
-LIBRARIES = {"numpy", "numba", "scipy", "pandas", *sys.stdlib_module_names} - {"__main__", "types"}
+SUPPORTED = {"numpy", "numba", "builtins", "math", "cmath", "operator", "heapq"}
+UNSUPPORTED = {"scipy", "pandas", *sys.stdlib_module_names} - {"__main__", "types", "functools"}
 DATA = (np.ndarray, np.generic, int, float, str, list, tuple, range, dict, type(None))
 SIDE_EFFECTS = "keep it free of side effects"
 RANDOM = "it draws random numbers; draw them once, outside it"
@@ -61,8 +63,12 @@ class Freezer:
             raise Unsafe(RANDOM)
         if isinstance(value, MethodType | functools.partial):
             return self._bound(value)
-        if home.partition(".")[0] in LIBRARIES or isinstance(value, type):
+        if (library := home.lstrip("_").partition(".")[0]) in SUPPORTED or isinstance(value, type):
             return value
+        if library in UNSUPPORTED:  # Known without the second that numba would take to find out.
+            raise Unsafe(
+                f"it uses `{library}`, which numba lacks; use numbers, NumPy arrays, lists and loops"
+            )
         return self._function(value) if isinstance(value, FunctionType) else self._object(value)
 
     def entry(self, function: Any, count: int) -> Any:
@@ -132,8 +138,8 @@ class Freezer:
             raise Unsafe("it needs integers beyond 64 bits; scale the numbers down")
         if isinstance(value, dict) and all(isinstance(key, str) for key in value):
             return self._object(value, dict.__getitem__)
-        if isinstance(value, dict) and [*value] == [*range(len(value))]:
-            value = [*value.values()]
+        if isinstance(value, dict):
+            value = _listed(value)
         if isinstance(value, tuple):
             parts = [self.freeze(part) for part in value]
             return type(value)(*parts) if hasattr(value, "_fields") else tuple(parts)
@@ -152,6 +158,18 @@ class Freezer:
 @functools.cache
 def _record(*fields: str) -> Any:
     return collections.namedtuple("Record", fields)
+
+
+def _listed(table: dict[Any, Any]) -> Any:
+    """A dictionary as nested lists, if its keys are all the indices of one."""
+    if [*table] == [*range(len(table))]:
+        return [*table.values()]
+    last = next(reversed(table))
+    if isinstance(last, tuple) and all(type(index) is int and index >= 0 for index in last):
+        shape = [index + 1 for index in last]
+        if math.prod(shape) == len(table) and [*table] == [*np.ndindex(*shape)]:
+            return np.reshape([*table.values()], shape).tolist()
+    return table
 
 
 def _table(rows: Any) -> Any:

@@ -18,6 +18,7 @@ ORDERS = np.array([*itertools.permutations(range(6))], np.int32)
 RAGGED = [[1, 2], [], [3], [4, 5, 6], [7], []]
 Job = dataclasses.make_dataclass("Job", ["time", "due"])
 JOBS = [Job(time, 0.5 * time) for time in range(6)]
+PAIRS = {(a, b): (a - 2) ** 2 - b for a in range(6) for b in range(6)}
 STEPS = [[(0, 1.5), (1, 2.0)], [(2, 0.5), (3, 4.0)]]
 TABLES, HOLDER = {"weights": [5, 1, 4, 2, 6, 3]}, SimpleNamespace(weights=WEIGHTS)
 HUGE, RNG, CALLS, SEEN, SCRATCH, total = 2**70, np.random.default_rng(1), [0], [], np.zeros(6), 0
@@ -61,6 +62,7 @@ COMPILABLE = {
     ),
     "compiled already": own,
     "records": lambda o: JOBS[o[0]].time - JOBS[o[1]].due,
+    "pairs as keys": lambda o: PAIRS[o[0], o[1]],
     "methods": Shop(),
     "no source": eval("lambda order: [order[0] - order[5], order[5] - order[1]]"),
 }
@@ -121,7 +123,8 @@ UNSAFE = {
     "a huge product": (lambda o: int(o[0]) * 2**62 * 4 // 2**62, "64 bits"),
     "other values": (truncates, "other values"),
     "a generator": (lambda o: sum(x for x in o[:1]), r"sum\(\[x for"),
-    "a library": (lambda o: next(itertools.chain(o)), "numba cannot compile 'chain' at line"),
+    "a library": (lambda o: next(itertools.chain(o)), "uses `itertools`"),
+    "a method": (lambda o: np.minimum.accumulate(o)[-1], "numba cannot compile 'accumulate' at line"),
 }
 
 
