@@ -12,6 +12,11 @@ from moaco_core.engine.algorithm import Algorithm, flatten
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.design import Design, not_installed
 from moaco_core.engine.registry import Registry
+from moaco_core.model.encodings.assignment import Assignment
+from moaco_core.model.encodings.base import Encoding
+from moaco_core.model.encodings.choices import Binary, Choices
+from moaco_core.model.encodings.joined import Joined
+from moaco_core.model.encodings.order import Order
 from moaco_core.model.encodings.subset import Subset
 from moaco_core.model.encodings.tour import Tour
 from moaco_core.model.problem import Problem, functions_of
@@ -62,19 +67,28 @@ def _general(problem: Problem, budget: Budget) -> Iterator[str]:
 def _suits_annealing(problem: Problem, budget: Budget) -> bool:
     """Ants and Pareto local search do better where they have guidance, deltas or whole batches."""
     functions, encoding = functions_of(problem), problem.encoding
-    if not functions or functions.parts or not encoding.move_count or encoding.ragged:
+    if not functions or functions.parts or not encoding.move_count:
         return False
     # An evaluation is one move of annealing, but hundreds of Pareto local search.
     if budget.evaluations and budget.evaluations < FEWEST_MOVES:
         return False
-    if isinstance(encoding, Tour) and encoding.distances is not None:
-        return False
-    if isinstance(encoding, Subset) and encoding.heuristic is not None:
+    if not _is_plain(encoding):
         return False
     deltas = type(problem).neighbourhood is not Problem.neighbourhood
     if deltas or problem.local_search != Problem.local_search:
         return False
     return not functions.batch or (not budget.calls and problem.compiled)
+
+
+def _is_plain(encoding: Encoding) -> bool:
+    """Whether it gives ants no guidance, and has no rules or moves in Python."""
+    if isinstance(encoding, Joined):
+        return all(map(_is_plain, encoding.parts))
+    if isinstance(encoding, Tour) and encoding.distances is not None:
+        return False
+    if isinstance(encoding, Subset) and (encoding.heuristic is not None or encoding.allowed):
+        return False
+    return type(encoding) in (Assignment, Binary, Choices, Order, Subset, Tour)
 
 
 def _takes(algorithm: Algorithm, settings: dict[str, Any], keys: Sequence[str], registry: Registry) -> bool:

@@ -130,7 +130,21 @@ def _compile(functions: Functions, encoding: Encoding, objectives: int) -> Compi
                 if agree(np.append(costs, violations), functions.observe(solution, index)):
                     continue
             return Compilation(None, f"`evaluate` is not compiled: {DISAGREES}", freezer.current, code)
+    if functions.batch and not _is_rowwise(functions, encoding):
+        reason = (
+            "`evaluate` is not compiled: it gives a solution other values in a batch; return a row for each"
+        )
+        return Compilation(None, reason, freezer.current, code)
     return Compilation((addresses[0], addresses[1]), "", freezer.current, code)
+
+
+def _is_rowwise(functions: Functions, encoding: Encoding) -> bool:
+    """Compiled, a function of batches gets one solution at a time."""
+    solutions = encoding.random(np.random.default_rng(0), 5)
+    solutions.flags.writeable = False
+    together = np.asarray(functions.evaluate(solutions), float)
+    alone = np.array([np.ravel(functions.evaluate(row[None])) for row in solutions], float)
+    return together.shape[:1] == (len(solutions),) and agree(together.reshape(len(solutions), -1), alone)
 
 
 def _samples(functions: Functions, encoding: Encoding) -> Iterator[tuple[Array, int]]:

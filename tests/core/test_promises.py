@@ -60,6 +60,8 @@ def interface():
 
 def test_the_interface_is_as_promised():
     promised, offered = set((PROMISED / "interface.txt").read_text().splitlines()), set(interface())
+    # An enum's signature is Python's, and differs between its versions.
+    promised, offered = ({line for line in lines if ".Metric(" not in line} for lines in (promised, offered))
     assert not promised - offered, "this breaks programs that use a release"
     assert not offered - promised, "if this is meant to be public, run python -m tests.core.test_promises"
 

@@ -33,7 +33,9 @@ class Annealing(Temperatures):
         "ants", "Where a round starts: at an ant's solution, at the best so far, or at random.",
         choices=["ants", "best", "random"], when="m == 1",
     )  # fmt: skip
-    step: int = parameter(2000, "Moves in an iteration, under a counted budget.", low=1, tune=False)
+    step: int = parameter(
+        "min(200 * n, 2000)", "Moves in an iteration, under a counted budget.", low=1, tune=False
+    )
     chains: int = parameter(
         0,
         "Chains side by side; 0 for one a thread under --time alone, and otherwise one.",

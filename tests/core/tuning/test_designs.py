@@ -61,7 +61,7 @@ def test_the_space_holds_the_start_and_only_what_fits(registry):
     assert scenario.target.algorithm(scenario.start[0]).settings == registry.algorithm("moaq").settings
     assert "reroute" not in scenario.space.named["local_search"].values
     assert "pheromone" not in designs("mmas", [SampleProblem(1)]).space.named
-    colonies = [c for c in samples(scenario, 30) if c["search"] == "ants"]
+    colonies = [c for c in samples(scenario, 150) if c["search"] == "ants"]
     assert {("share" in c, c["finish"] == "none") for c in colonies} == {(True, False), (False, True)}
 
 
