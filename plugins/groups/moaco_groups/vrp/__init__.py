@@ -1,0 +1,1 @@
+"""Vehicle routing from one depot, with capacities and time windows."""
