@@ -8,6 +8,8 @@ import numpy as np
 from moaco_core import Array
 from moaco_core.kernels import Evaluator, Front, below, helper, inline, kernel, uniform
 from moaco_groups.layout import (
+    LOAD,
+    OLD_LOAD,
     OPTIONAL,
     ORDERED,
     TOUCHED,
@@ -18,12 +20,12 @@ from moaco_groups.layout import (
     settle,
     write_row,
 )
-from moaco_groups.moves import make_move
+from moaco_groups.moves import make_move, replace
 from moaco_groups.nearness import Nearness
-from moaco_groups.places import Places
+from moaco_groups.places import Places, empty_group
 from moaco_groups.recreate import FAILED, Rule, insert
 from moaco_groups.ruin import arrange, ruin
-from moaco_groups.scoring import SIGN, collect, score, set_levels
+from moaco_groups.scoring import SIGN, collect, fuller, score, set_levels
 from moaco_groups.survey import Survey
 
 HEAT, COOLING, SAMPLING, USED, PENALTY, LEAST_PENALTY, MOVES, FEASIBLE, RECORDED = range(9)
@@ -31,8 +33,9 @@ INTERVAL = 16
 """Moves between two changes of the penalty. The first of them tries every place, to learn how many pay."""
 COVERED = 0.98
 """The other moves try so many places in a group as held this part of the best ones."""
-FORCED = 0.2
-"""The chance that some optional items go in at a loss, for the first in a group or an area seldom pays."""
+FORCED, OPENING = 0.2, 0.05
+"""The chances that some optional items go in at a loss, and that an item opens a group: the first in an area
+or a group seldom pays."""
 
 
 class Chain(NamedTuple):
@@ -41,7 +44,6 @@ class Chain(NamedTuple):
     solution: Array
     terms: Array
     controls: Array
-    factors: Array  # [group]: its penalty, as a multiple of the common one
     ranks: Array  # how often a group's first place was the best, its second, and so on
     steps: Array  # [move, objective]: the changes seen while SAMPLING
     stream: Array
@@ -53,7 +55,6 @@ class Settings(NamedTuple):
     small_moves: int
     feasible: float
     rate: float
-    local: float
 
 
 class Finds(NamedTuple):
@@ -73,14 +74,12 @@ def _depth(ranks: Array) -> int:
 
 
 @helper
-def _adapt(layout: Layout, chain: Chain, penalties: Array, settings: Settings) -> None:
-    """The penalty rises while too few moves end feasible, and most for the groups at fault."""
-    controls, factors = chain.controls, chain.factors
+def _adapt(chain: Chain, settings: Settings) -> None:
+    """The penalty rises while too few moves end feasible."""
+    controls = chain.controls
     penalty = controls[PENALTY] * math.exp(settings.rate * (settings.feasible - controls[FEASIBLE] / INTERVAL))
     controls[PENALTY] = min(max(penalty, controls[LEAST_PENALTY]), 1e15 * controls[LEAST_PENALTY])
     controls[FEASIBLE] = 0
-    for group in range(len(factors)):
-        factors[group] += settings.local * ((layout.values[group, -1] > 0) - 0.05 * (factors[group] - 1))
 
 
 @helper
@@ -103,7 +102,8 @@ def _judge(layout: Layout, chain: Chain, rule: Rule, finds: Finds) -> None:
     change = 0.0
     for group in layout.touched[: layout.counts[TOUCHED]]:
         new, old = layout.values[group], layout.old_values[group]
-        change += score(chain.terms, new) - score(chain.terms, old) + rule.penalties[group] * (new[-1] - old[-1])
+        change += score(chain.terms, new) - score(chain.terms, old) + rule.penalty[0] * (new[-1] - old[-1])
+        change -= rule.packing * fuller(layout.spans[group, LOAD], layout.spans[group, OLD_LOAD])
     heat = 0.0 if chain.controls[SAMPLING] else chain.controls[HEAT]
     keep = change <= 0 or (change < 30 * heat and uniform(chain.stream) < math.exp(-change / heat))
     if keep or len(chain.terms) > 1:
@@ -136,7 +136,7 @@ def _rebuild(
         forced = 1 + int(uniform(stream) ** 3 * forced) if uniform(stream) < FORCED else 0
     for at in range(len(pending)):
         bound = np.inf if at < forced else 0.0
-        rank = insert(layout, survey, places, rule, evaluator, int(pending[at]), bound, depth or 1 << 30, stream)
+        rank = insert(layout, survey, places, rule, evaluator, np.int64(pending[at]), bound, depth or 1 << 30, stream)
         if rank == FAILED:
             return False
         if rank >= 0 and not depth:
@@ -155,8 +155,7 @@ def anneal(
     if not revalue(layout, evaluator):
         return
     settle(layout, True)
-    for group in range(len(rule.penalties)):
-        rule.penalties[group] = 1e6 * controls[PENALTY]  # A first solution should be feasible.
+    rule.penalty[0] = 1e6 * controls[PENALTY]  # A first solution should be feasible.
     for at in range(len(absent)):
         if at % (1 + len(layout.spans) // 256) == 0:
             set_levels(chain.terms, layout.values, controls[HEAT], controls[USED])
@@ -167,14 +166,16 @@ def anneal(
     for move in range(moves):
         due = int(controls[MOVES]) % INTERVAL == 0
         if due and controls[MOVES]:
-            _adapt(layout, chain, rule.penalties, settings)
+            _adapt(chain, settings)
             depth = _depth(chain.ranks)
         if due or not move:
             set_levels(chain.terms, layout.values, controls[HEAT], controls[USED])
-            for group in range(len(rule.penalties)):
-                rule.penalties[group] = controls[PENALTY] * chain.factors[group]
+            rule.penalty[0] = controls[PENALTY]
         count = ruin(layout, survey.near, settings.removed, settings.string, pending, stream)
         arrange(pending[:count], survey.urgency, stream)
+        if count and uniform(stream) < OPENING and (group := empty_group(layout, survey.alike, stream)) >= 0:
+            count -= 1
+            replace(layout, group, 0, 0, np.int64(pending[count]))
         if halt[0] or not revalue(layout, evaluator):
             return
         if not _rebuild(layout, survey, places, rule, evaluator, chain, pending[:count], 0 if due else depth):

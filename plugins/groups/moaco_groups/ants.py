@@ -103,7 +103,7 @@ def _build(
                 choice, count = ants.choice[choice_row(ants, ant)], min(OPENERS if listed else 1, items - first)
                 for at in range(count):
                     appeal[at] = choice[order[first + at] * width + STARTS] * is_open[order[first + at]]
-                item = int(order[first + max(choose(appeal, count, ants.q0, stream), 0)])
+                item = order[first + max(choose(appeal, count, ants.q0, stream), 0)]
                 is_open[item] = False
                 _place(layout, evaluator, item, choice[item * width :], FOLLOWERS + listed, appeal, ants.q0, stream)
                 while listed and layout.where[item, GROUP] >= 0:
@@ -111,9 +111,9 @@ def _build(
                     for at in range(listed):
                         appeal[at] = own[FOLLOWERS + at] * is_open[neighbours[item, at]]
                     appeal[listed] = own[STOPS]
-                    pick, group = choose(appeal, listed + 1, ants.q0, stream), int(layout.where[item, GROUP])
-                    if not 0 <= pick < listed or not _append(layout, evaluator, int(neighbours[item, pick]), group, False):
+                    pick, group = choose(appeal, listed + 1, ants.q0, stream), layout.where[item, GROUP]
+                    if not 0 <= pick < listed or not _append(layout, evaluator, neighbours[item, pick], group, False):
                         break
-                    item = int(neighbours[item, pick])
+                    item = neighbours[item, pick]
                     is_open[item] = False
         write_row(layout, row)

@@ -41,7 +41,7 @@ class Groups(Encoding):
         return new_layout(self.items, self.groups, objectives, self.ordered, self.optional)
 
     def survey(self, run: Run) -> Survey:
-        return run.shared(Survey, lambda: survey_of(run, self.near, self.groups, self.ordered))
+        return run.shared(Survey, lambda: survey_of(run, self.near, self.groups, self.ordered, self.optional))
 
     def sizes(self, solution: Array) -> Array:
         return np.diff(np.flatnonzero(solution == self.items), prepend=-1) - 1

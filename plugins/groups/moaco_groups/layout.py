@@ -10,9 +10,11 @@ import numpy as np
 from moaco_core import Array
 from moaco_core.kernels import Evaluator, Index, call_evaluate, call_violation, helper, inline
 
-START, SIZE, OLD_START, OLD_SIZE = range(4)
-GROUP, POSITION = range(2)
+START, SIZE, LOAD, OLD_START, OLD_SIZE, OLD_LOAD = range(6)
+GROUP, POSITION, BULK = range(3)
 TOP, TOUCHED, VIOLATED, ORDERED, OPTIONAL = range(5)
+FULL = 2**20
+"""The LOAD of a full group: the sum of its members' BULK, where that is known."""
 MOST_REMOVED = 128
 RULED_OUT = 1e9
 """The violation that stands for an infinite cost, which no difference could be taken of."""
@@ -20,8 +22,8 @@ RULED_OUT = 1e9
 
 class Layout(NamedTuple):
     pool: Array  # int32
-    spans: Array  # [group, 4]; OLD_SIZE is -1 unless the move under way has touched the group
-    where: Array  # int32 [item, 2]; GROUP is -1 for an item in none
+    spans: Array  # [group, 6]; OLD_SIZE is -1 unless the move under way has touched the group
+    where: Array  # [item, 3]; GROUP is -1 for an item in none
     values: Array  # [group, objective + 1]: the costs, then the violation
     old_values: Array
     touched: Array
@@ -30,10 +32,10 @@ class Layout(NamedTuple):
 
 def new_layout(items: int, groups: int, objectives: int, ordered: bool, optional: bool) -> Layout:
     """With every group empty. The pool has room for the longest move, and is seldom used that far."""
-    spans, values = np.zeros((groups, 4), np.int64), np.zeros((groups, objectives + 1))
+    spans, values = np.zeros((groups, 6), np.int64), np.zeros((groups, objectives + 1))
     spans[:, OLD_SIZE] = -1
     return Layout(
-        np.empty((2 * MOST_REMOVED + 16) * (items + 8), np.int32), spans, np.full((items, 2), -1, np.int32),
+        np.empty((2 * MOST_REMOVED + 16) * (items + 8), np.int32), spans, np.full((items, 3), -1, np.int64),
         values, values.copy(), np.zeros(groups, np.int64), np.array([0, 0, 0, ordered, optional], np.int64),
     )  # fmt: skip
 
@@ -86,12 +88,15 @@ def _sort(pool: Array, start: int, end: int) -> None:
 
 @helper
 def _locate(pool: Array, where: Array, span: Array, group: Index, present: bool) -> None:
+    load = 0
     for position in range(span[SIZE]):
         item = np.uint64(pool[np.uint64(span[START] + position)])
         if present:
             where[item, GROUP], where[item, POSITION] = group, position
+            load += where[item, BULK]
         elif where[item, GROUP] == group:
             where[item, GROUP] = -1
+    span[LOAD] = load
 
 
 @helper
@@ -99,7 +104,7 @@ def adopt(layout: Layout, group: Index, end: int) -> None:
     """Make the draft this group's members. Its values are stale until `revalue`."""
     span, counts = layout.spans[group], layout.counts
     if span[OLD_SIZE] < 0:
-        span[OLD_START], span[OLD_SIZE] = span[START], span[SIZE]
+        span[OLD_START], span[OLD_SIZE], span[OLD_LOAD] = span[START], span[SIZE], span[LOAD]
         for k in range(layout.values.shape[1]):
             layout.old_values[group, k] = layout.values[group, k]
         layout.touched[counts[TOUCHED]] = group

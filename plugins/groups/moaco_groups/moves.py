@@ -29,8 +29,8 @@ def replace(layout: Layout, group: Index, first: Index, last: Index, item: Index
 
 @helper
 def take_out(layout: Layout, item: Index) -> None:
-    position = int(layout.where[item, POSITION])
-    replace(layout, int(layout.where[item, GROUP]), position, position + 1, -1)
+    position = layout.where[item, POSITION]
+    replace(layout, layout.where[item, GROUP], position, position + 1, -1)
 
 
 @inline
@@ -53,8 +53,8 @@ def _exchange_tails(layout: Layout, one: int, cut: int, other: int, other_cut: i
 
 @inline
 def _move_to_group(layout: Layout, kind: int, item: int, group: int) -> bool:
-    """The item goes to the group's front, or its whole group changes places with that one."""
-    own = int(layout.where[item, GROUP])
+    """The item goes to the group's front, or its group, whole or from the item on, swaps with that one."""
+    own = layout.where[item, GROUP]
     if group == len(layout.spans):
         if kind != AFTER or own < 0 or not layout.counts[OPTIONAL]:
             return False
@@ -62,8 +62,9 @@ def _move_to_group(layout: Layout, kind: int, item: int, group: int) -> bool:
     elif kind == AFTER and group != own:
         take_out(layout, item)
         replace(layout, group, 0, 0, item)
-    elif kind == SWAP and group != own and own >= 0:
-        _exchange_tails(layout, own, 0, group, 0)
+    elif kind != BEFORE and group != own and own >= 0:
+        cut = layout.where[item, POSITION] * (kind == JOIN)
+        _exchange_tails(layout, own, cut, group, 0)
     else:
         return False
     return True
@@ -75,8 +76,8 @@ def make_move(layout: Layout, kind: int, item: int, target: int) -> bool:
     where = layout.where
     if target >= len(where):
         return _move_to_group(layout, kind, item, target - len(where))
-    own, at = int(where[item, GROUP]), int(where[item, POSITION])
-    group, position = int(where[target, GROUP]), int(where[target, POSITION])
+    own, at = where[item, GROUP], where[item, POSITION]
+    group, position = where[target, GROUP], where[target, POSITION]
     if item == target or (own == group and (own < 0 or not layout.counts[ORDERED])):
         return False
     if kind == SWAP:

@@ -6,9 +6,9 @@ import numpy as np
 
 from moaco_core import Array
 from moaco_core.kernels import Index, below, helper, inline
-from moaco_groups.layout import GROUP, ORDERED, POSITION, SIZE, TOUCHED, Layout, member
+from moaco_groups.layout import BULK, GROUP, LOAD, ORDERED, POSITION, SIZE, TOUCHED, Layout, member
 from moaco_groups.nearness import LISTED, detour
-from moaco_groups.scoring import term
+from moaco_groups.scoring import fuller, term
 from moaco_groups.survey import Survey
 
 FEW_GROUPS = 24
@@ -47,8 +47,9 @@ def _add_ends(layout: Layout, places: Places, count: int, group: Index) -> int:
     return _add(layout, places, count, group, layout.spans[group, SIZE] * layout.counts[ORDERED])
 
 
-@inline
-def _empty_group(layout: Layout, alike: Array, stream: Array) -> int:
+@helper
+def empty_group(layout: Layout, alike: Array, stream: Array) -> int:
+    """One of these, or -1 if a short search finds none."""
     at = below(stream, len(alike))
     for _ in range(min(len(alike), 64)):
         if not layout.spans[alike[at], SIZE]:
@@ -89,7 +90,7 @@ def list_places(layout: Layout, survey: Survey, places: Places, item: int, wante
     first = below(stream, kinds)
     for turn in range(first, first + min(kinds, FEW_GROUPS)):
         kind = turn % kinds
-        group = _empty_group(layout, survey.alike[survey.kinds[kind] : survey.kinds[kind + 1]], stream)
+        group = empty_group(layout, survey.alike[survey.kinds[kind] : survey.kinds[kind + 1]], stream)
         if group >= 0:
             count = _add(layout, places, count, group, 0)
     return count or _add_ends(layout, places, count, below(stream, groups))
@@ -104,7 +105,7 @@ def added_cost(survey: Survey, group: Index, before: Index, item: Index, after: 
 
 @helper
 def set_keys(
-    layout: Layout, survey: Survey, places: Places, count: int, item: int, terms: Array, penalties: Array
+    layout: Layout, survey: Survey, places: Places, count: int, item: int, terms: Array, penalty: float, packing: float
 ) -> None:
     """With links, a key is the least that the place can add to the score. Otherwise it is the detour."""
     for place in range(count):
@@ -112,7 +113,10 @@ def set_keys(
         before, after = member(layout, group, position - 1), member(layout, group, position)
         key = survey.tie_break * detour(survey.near, before, item, after) if survey.tie_break else 0.0
         if len(survey.links):
-            key -= penalties[group] * layout.values[group, len(terms)]
+            key -= penalty * layout.values[group, len(terms)]
+            if packing:
+                load = layout.spans[group, LOAD]
+                key -= packing * fuller(load + layout.where[item, BULK], load)
             for k in range(len(terms)):
                 cost = layout.values[group, k]
                 added = added_cost(survey, group, before, item, after, k)

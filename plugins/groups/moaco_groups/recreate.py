@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_core import Array
-from moaco_core.kernels import Evaluator, call_evaluate, call_violation, helper, inline, uniform
-from moaco_groups.layout import GROUP, POSITION, RULED_OUT, TOP, Layout, draft, member, set_values
+from moaco_core.kernels import Evaluator, Index, call_evaluate, call_violation, helper, inline, uniform
+from moaco_groups.layout import BULK, GROUP, LOAD, POSITION, RULED_OUT, TOP, Layout, draft, member, set_values
 from moaco_groups.moves import replace
 from moaco_groups.places import Places, added_cost, list_places, set_keys
-from moaco_groups.scoring import score
+from moaco_groups.scoring import WEIGHT, fuller, score
 from moaco_groups.survey import Survey
 
 TIE = 1e-9
@@ -20,7 +20,8 @@ class Rule(NamedTuple):
     """How a place is chosen."""
 
     terms: Array
-    penalties: Array  # [group]: the price of a unit of violation
+    penalty: Array  # [1]: the price of a unit of violation
+    packing: float  # the reward for a fuller group
     neighbours: int
     blink: float  # the chance of passing a place over
     best: Array  # room for the values of the best place
@@ -47,18 +48,18 @@ def _next_place(places: Places, count: int, bound: float, depth: int) -> int:
 @helper
 def insert(
     layout: Layout, survey: Survey, places: Places, rule: Rule, evaluator: Evaluator,
-    item: int, best: float, depth: int, stream: Array,
+    item: Index, best: float, depth: int, stream: Array,
 ) -> int:  # fmt: skip
     """Try up to `depth` places in each group, for one that adds less than `best` to the score.
 
     Returns how many of its group's places came before the one taken, or LEFT_OUT or FAILED.
     """
-    terms, costs, linked = rule.terms, evaluator.costs, len(survey.links) > 0
+    terms, penalty, costs, linked = rule.terms, rule.penalty[0], evaluator.costs, len(survey.links) > 0
     count = list_places(layout, survey, places, item, rule.neighbours, stream)
     sifts = linked or survey.tie_break > 0
     if sifts:
-        set_keys(layout, survey, places, count, item, terms, rule.penalties)
-    rank, chosen, chosen_position = LEFT_OUT, 0, 0
+        set_keys(layout, survey, places, count, item, terms, penalty, rule.packing)
+    rank, chosen, chosen_position, bulk = LEFT_OUT, 0, 0, layout.where[item, BULK]
     while count := _next_place(places, count, best - TIE if linked else np.inf, depth) if sifts else count:
         count -= 1
         group, position = places.spots[count, GROUP], places.spots[count, POSITION]
@@ -72,13 +73,15 @@ def insert(
                 costs[k] = now[k] + added_cost(survey, group, before, item, after, k)
         elif not call_evaluate(evaluator, members, group):
             return FAILED
-        penalty = rule.penalties[group]
         change = penalty * RULED_OUT if costs[0] == np.inf else score(terms, costs)
-        change -= score(terms, now) + penalty * now[-1]
+        load = layout.spans[group, LOAD]
+        change -= score(terms, now) + penalty * now[-1] + rule.packing * fuller(load + bulk, load)
+        need, price = (survey.needs[group, item], terms[0, WEIGHT] * survey.prices[group]) if len(survey.needs) else (0.0, 0.0)
+        change += price * need
         if change < best - TIE:
             if not call_violation(evaluator, members, group):
                 return FAILED
-            change += penalty * evaluator.violation[0]
+            change += penalty * evaluator.violation[0] - price * min(need, evaluator.violation[0])
             if change < best - TIE:
                 best, rank, chosen, chosen_position = change, places.tries[group] - 1, group, position
                 for k in range(len(costs)):

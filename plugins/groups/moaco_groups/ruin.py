@@ -33,7 +33,7 @@ def _around(near: Nearness, centre: int, rank: int, stream: Array) -> int:
 @helper
 def _cut(layout: Layout, item: int, length: int, pending: Array, stream: Array) -> None:
     """Move `length` members of the item's group to `pending`: a string, or from a set any with the item."""
-    group, position = int(layout.where[item, GROUP]), int(layout.where[item, POSITION])
+    group, position = layout.where[item, GROUP], layout.where[item, POSITION]
     size, end, taken = layout.spans[group, SIZE], layout.counts[TOP], 0
     spared = 1 + below(stream, size - length) if 1 < length < size and uniform(stream) < SPLIT else 0
     lowest, highest = max(position - length - spared + 1, 0), min(position, size - length - spared)

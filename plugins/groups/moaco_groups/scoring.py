@@ -8,7 +8,7 @@ import numpy as np
 
 from moaco_core import Array
 from moaco_core.kernels import Front, covered, helper, inline, offer, rounded
-from moaco_groups.layout import VIOLATED, Layout, write_row
+from moaco_groups.layout import FULL, VIOLATED, Layout, write_row
 
 # The columns of `terms`, which has a row for each objective.
 SIGN, WEIGHT, SCALE, SLOPE, LEVEL, WIDTH = range(6)
@@ -31,6 +31,12 @@ def score(terms: Array, costs: Array) -> float:
     for k in range(len(terms)):
         total += term(terms, k, costs[k])
     return total
+
+
+@inline
+def fuller(load: int, before: int) -> float:
+    """A count of groups is a plateau too. The way down is to fill some, and so to empty others."""
+    return (min(load, FULL) ** 2 - min(before, FULL) ** 2) / FULL**2
 
 
 @helper

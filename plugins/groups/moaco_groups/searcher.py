@@ -11,7 +11,7 @@ from moaco_core.kernels import Front, new_front
 from moaco_groups import annealing
 from moaco_groups.annealing import COOLING, HEAT, LEAST_PENALTY, PENALTY, SAMPLING, USED, Chain, Finds, Settings
 from moaco_groups.encoding import Groups
-from moaco_groups.layout import MOST_REMOVED
+from moaco_groups.layout import BULK, FULL, MOST_REMOVED
 from moaco_groups.places import new_places
 from moaco_groups.problem import GroupProblem
 from moaco_groups.recreate import Rule
@@ -19,6 +19,8 @@ from moaco_groups.scoring import SCALE, SIGN, WEIGHT
 from moaco_groups.survey import typical
 
 FINDS = 256
+PACKING = 30.0
+"""The reward for a full group, in units of the price of a group in use."""
 SAMPLED = 512
 SAMPLING_HEAT = 0.1
 """No worse solution is accepted while sampling, but a maximum is smoothed as at this heat."""
@@ -27,19 +29,19 @@ SAMPLING_HEAT = 0.1
 @attrs.frozen
 class Options:
     hot: float = parameter(
-        1.0, "The first temperature, in lower quartiles of a move's change.", low=1e-6, tune=(0.1, 5), log=True
+        2.0, "The first temperature, in lower quartiles of a move's change.", low=1e-6, tune=(0.1, 5), log=True
     )
     cold: float = parameter(0.02, "The last temperature, likewise.", low=1e-6, tune=(0.002, 0.1), log=True)
     removed: int = parameter(10, "Items that a ruin takes out, on average.", low=1, high=60, tune=(4, 25))
-    string: int = parameter(10, "The most that it takes from a group at once.", low=1, high=100, tune=(3, 30))
+    string: int = parameter(15, "The most that it takes from a group at once.", low=1, high=100, tune=(3, 30))
     neighbours: int = parameter(20, "Nearest items beside which one may go back.", low=1, high=100, tune=(8, 50))
     blink: float = parameter(0.01, "The chance of passing a place over.", low=0, high=0.9, tune=(0, 0.1))
     small_moves: int = parameter(
-        4, "Shifts and exchanges tried after each ruin; ten times as many in unordered groups.",
+        10, "Shifts and exchanges tried after each ruin; four times as many in unordered groups.",
         low=0, high=10_000, tune=(0, 20),
     )  # fmt: skip
     feasible: float = parameter(
-        0.3, "The part of the moves that the penalty keeps feasible.", low=0.01, high=0.99, tune=(0.05, 0.8)
+        0.2, "The part of the moves that the penalty keeps feasible.", low=0.01, high=0.99, tune=(0.05, 0.8)
     )
 
     @staticmethod
@@ -58,6 +60,7 @@ class Searcher:
         self.chain.stream[0] = stream
         self._absent = np.empty(0, np.int32)
         self._layout = self.encoding.layout(run.objectives)
+        self._layout.where[:, BULK] = self.survey.fills * FULL
         self._store = np.empty((FINDS, self.encoding.size), np.int32)
         self._found = new_front(FINDS, run.objectives)
 
@@ -85,11 +88,15 @@ class Searcher:
         chain, options, encoding, run = self.chain, self.options, self.encoding, self.run
         cooling = (options.cold / chain.controls[HEAT]) ** (1 / max(planned, 1))
         chain.controls[COOLING] = 1 if chain.controls[SAMPLING] else cooling
+        shares = chain.terms[:, WEIGHT] * chain.terms[:, SCALE] * (chain.terms[:, SIGN] == 0)
+        packing = PACKING * float(shares[self.survey.counting].sum()) ** 4
+        if 'FIXP' in os.environ: chain.controls[PENALTY]=float(os.environ['FIXP'])*chain.terms[0,WEIGHT] #DBG
+        if 'DBG' in os.environ: print(chain.terms[0,SCALE],chain.controls[HEAT]/chain.terms[0,WEIGHT],chain.controls[PENALTY]/chain.terms[0,WEIGHT],known.costs[:1],self.survey.links.shape,annealing._depth(chain.ranks)) #DBG
         rule = Rule(
-            chain.terms, np.zeros(encoding.groups), options.neighbours, float(options.blink), np.zeros(run.objectives + 1)
+            chain.terms, np.zeros(1), packing, options.neighbours, float(options.blink), np.zeros(run.objectives + 1)
         )
-        small_moves = options.small_moves * (1 if encoding.ordered else 10)
-        settings = Settings(float(options.removed), options.string, small_moves, float(options.feasible), float(os.environ.get("RATE", 0.1)), float(os.environ.get("LOCAL", 0)))
+        small_moves = options.small_moves * (1 if encoding.ordered else 4)
+        settings = Settings(float(options.removed), options.string, small_moves, float(options.feasible), float(os.environ.get("RATE", 0.04)))
         with run.caller.evaluator(encoding.items) as evaluator:
             annealing.anneal(
                 self._layout, self.survey, new_places(encoding.items, encoding.groups), rule, evaluator,
@@ -114,7 +121,7 @@ class Searcher:
         terms[:, SIGN], terms[:, SCALE] = self.problem.peaks, self.survey.scales[:-1]
         controls[[PENALTY, LEAST_PENALTY]] = np.array([3, 1e-4]) / self.survey.scales[-1]
         return Chain(
-            np.zeros(self.encoding.size, np.int32), terms, controls, np.ones(self.encoding.groups),
+            np.zeros(self.encoding.size, np.int32), terms, controls,
             np.zeros(16), np.zeros((SAMPLED, len(terms))), np.zeros(1, np.uint64),
         )  # fmt: skip
 
