@@ -39,20 +39,21 @@ class RuinAndRecreate(Options):
 
     def search(self, run: Run, state: State) -> Iterator[None]:
         """`state` has the round's number, its `share` of the budget that is left, and the `most` moves."""
-        timed = bool(run.budget.time and not run.budget.iterations and not run.budget.evaluations)
+        timed = bool(run.budget.time) and not any((run.budget.iterations, run.budget.evaluations, run.budget.calls))
         width = self.chains or (run.threads if timed and run.caller.compiled else 1)
         if not state:
-            state.update(chains=[None] * width, round=-1, share=0.0, most=0)
+            state.update(chains=[None] * width, round=-1, share=0.0, most=0, calls=100.0)
         width, pace, moves = len(state["chains"]), 1e-5, 4
         while True:
             run.afford(width)
             searchers = [Searcher(run, self, *own) for own in zip(run.streams(width), state["chains"], strict=True)]
-            began, left, plan = run.clock(), self._moves_left(run, pace, width), dict(state)
+            began, left, plan = run.clock(), self._moves_left(run, pace, state["calls"], width), dict(state)
             if plan["share"] <= 0 or plan["most"] <= 0:
                 plan["round"] += 1
                 plan["share"], plan["most"] = self._begin_round(run, searchers, plan["round"], left)
             planned = max(round(min(plan["share"] * left, plan["most"])), 1)
             made = min(moves if timed else self.step, planned)
+            before = run.caller.calls
             try:
                 run.map(operator.methodcaller("advance", made, planned, run.archive.front), searchers)
             finally:  # What came before an error is kept too.
@@ -65,6 +66,7 @@ class RuinAndRecreate(Options):
                     run.archive.add(searcher.current())
             state.update(plan, share=(planned - made) / max(left - made, 1), most=plan["most"] - made)
             state["chains"] = [searcher.chain._asdict() for searcher in searchers]
+            state["calls"] = max(run.caller.calls - before, 1) / made
             run.evaluations += made * width
             ended = run.clock()
             yield
@@ -72,11 +74,16 @@ class RuinAndRecreate(Options):
             seconds = np.clip(30 * (run.clock() - ended), *STEP_SECONDS)
             moves = max(min(int(seconds / pace), 8 * moves), 1)
 
-    def _moves_left(self, run: Run, pace: float, width: int) -> float:
-        """For each chain, in this phase."""
-        seconds, iterations, evaluations = run.limits
-        counted = min((np.ceil(iterations) - run.iterations) * self.step, np.floor((evaluations - run.evaluations) / width))
-        return float(np.clip(min((seconds - run.clock()) / pace, counted), 1, 1e15))
+    def _moves_left(self, run: Run, pace: float, calls: float, width: int) -> float:
+        """For each chain, in this phase. A move takes `pace` seconds and so many `calls`."""
+        limits = run.limits
+        left = min(
+            (limits.seconds - run.clock()) / pace,
+            (np.ceil(limits.iterations) - run.iterations) * self.step,
+            np.floor((limits.evaluations - run.evaluations) / width),
+            (limits.calls - run.caller.calls) / calls,
+        )
+        return float(np.clip(left, 1, 1e15))
 
     def _begin_round(self, run: Run, searchers: list[Searcher], number: int, left: float) -> tuple[float, float]:
         """A descent, and then coolings that fill the budget. Returns the share and the most moves."""
@@ -100,8 +107,10 @@ class RuinAndRecreate(Options):
             weight = (refining(turn, 1, objectives)[0] + 0.003 if number and objectives > 1 else 1) / spans
             if len(run.archive):
                 start = run.archive.take((run.archive.costs @ weight).argmin(keepdims=True)).solutions[0]
+            elif number:
+                start = searcher.chain.solution
             else:
-                start = searcher.chain.solution if number else None
+                start = run.archive.closest.solutions[0] if run.archive.closest else None
             searcher.begin(start, weight, heat)
         # Under a raised budget a round may stretch, but not so far that it stays cold for long.
         return part, 3 * part * left + 1 if number else 2 * SAMPLED + 2 * run.problem.size

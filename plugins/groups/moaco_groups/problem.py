@@ -24,6 +24,8 @@ from moaco_groups.encoding import Groups
 from moaco_groups.neighbourhood import SmallMoves
 
 COMBINATIONS = ("sum", "max")
+NO_VIOLATION = 1e-9
+"""The core counts less than this as none, and kernels apply that to each group."""
 
 
 class GroupProblem(Problem):
@@ -144,6 +146,7 @@ class GroupProblem(Problem):
     def _violations(self, solution: Array) -> Array:
         given = self._each(self._violation, solution) if self._violation else [0]
         try:
-            return np.maximum(np.array(given, float), 0).reshape(len(given), -1).sum(axis=1)
+            excess = np.maximum(np.array(given, float), 0).reshape(len(given), -1).sum(axis=1)
         except ValueError:  # Groups may have different numbers of constraints.
-            return np.array([np.maximum(value, 0).sum() for value in given], float)
+            excess = np.array([np.maximum(value, 0).sum() for value in given], float)
+        return np.where(excess < NO_VIOLATION, 0, excess)

@@ -1,6 +1,5 @@
 """One chain of ruin and recreate, as Python conducts it."""
 
-import os
 from typing import cast
 
 import attrs
@@ -9,7 +8,8 @@ import numpy as np
 from moaco_core import Array, Batch, Problem, Run, State, parameter
 from moaco_core.kernels import Front, new_front
 from moaco_groups import annealing
-from moaco_groups.annealing import COOLING, HEAT, LEAST_PENALTY, PENALTY, SAMPLING, USED, Chain, Finds, Settings
+from moaco_groups.annealing import Finds, Settings
+from moaco_groups.chain import COOLING, FLOOR, HEAT, PENALTY, SAMPLING, SAVED_GROUPS, USED, Chain
 from moaco_groups.encoding import Groups
 from moaco_groups.layout import BULK, FULL, MOST_REMOVED
 from moaco_groups.places import new_places
@@ -29,15 +29,15 @@ SAMPLING_HEAT = 0.1
 @attrs.frozen
 class Options:
     hot: float = parameter(
-        2.0, "The first temperature, in lower quartiles of a move's change.", low=1e-6, tune=(0.1, 5), log=True
+        3.0, "The first temperature, in lower quartiles of a move's change.", low=1e-6, tune=(0.1, 5), log=True
     )
-    cold: float = parameter(0.02, "The last temperature, likewise.", low=1e-6, tune=(0.002, 0.1), log=True)
+    cold: float = parameter(0.03, "The last temperature, likewise.", low=1e-6, tune=(0.002, 0.1), log=True)
     removed: int = parameter(10, "Items that a ruin takes out, on average.", low=1, high=60, tune=(4, 25))
-    string: int = parameter(15, "The most that it takes from a group at once.", low=1, high=100, tune=(3, 30))
+    string: int = parameter(10, "The most that it takes from a group at once.", low=1, high=100, tune=(3, 30))
     neighbours: int = parameter(20, "Nearest items beside which one may go back.", low=1, high=100, tune=(8, 50))
     blink: float = parameter(0.01, "The chance of passing a place over.", low=0, high=0.9, tune=(0, 0.1))
     small_moves: int = parameter(
-        10, "Shifts and exchanges tried after each ruin; four times as many in unordered groups.",
+        6, "Shifts and exchanges tried after each ruin; six times as many in unordered groups.",
         low=0, high=10_000, tune=(0, 20),
     )  # fmt: skip
     feasible: float = parameter(
@@ -75,6 +75,7 @@ class Searcher:
         unit = weight @ (chain.terms[:, SCALE] / np.where(chain.terms[:, SIGN], used, 1))
         chain.terms[:, WEIGHT] = weight / unit
         chain.controls[[HEAT, SAMPLING, USED]] = heat or SAMPLING_HEAT, not heat, used
+        chain.controls[[FLOOR, SAVED_GROUPS]] = 1e-4 / self.survey.scales[-1], 0
 
     def calibrate(self) -> None:
         """Take each objective's scale from the changes that were sampled."""
@@ -90,13 +91,11 @@ class Searcher:
         chain.controls[COOLING] = 1 if chain.controls[SAMPLING] else cooling
         shares = chain.terms[:, WEIGHT] * chain.terms[:, SCALE] * (chain.terms[:, SIGN] == 0)
         packing = PACKING * float(shares[self.survey.counting].sum()) ** 4
-        if 'FIXP' in os.environ: chain.controls[PENALTY]=float(os.environ['FIXP'])*chain.terms[0,WEIGHT] #DBG
-        if 'DBG' in os.environ: print(chain.terms[0,SCALE],chain.controls[HEAT]/chain.terms[0,WEIGHT],chain.controls[PENALTY]/chain.terms[0,WEIGHT],known.costs[:1],self.survey.links.shape,annealing._depth(chain.ranks)) #DBG
         rule = Rule(
             chain.terms, np.zeros(1), packing, options.neighbours, float(options.blink), np.zeros(run.objectives + 1)
         )
-        small_moves = options.small_moves * (1 if encoding.ordered else 4)
-        settings = Settings(float(options.removed), options.string, small_moves, float(options.feasible), float(os.environ.get("RATE", 0.04)))
+        small_moves = options.small_moves * (1 if encoding.ordered else 6)
+        settings = Settings(float(options.removed), options.string, small_moves, float(options.feasible))
         with run.caller.evaluator(encoding.items) as evaluator:
             annealing.anneal(
                 self._layout, self.survey, new_places(encoding.items, encoding.groups), rule, evaluator,
@@ -117,11 +116,12 @@ class Searcher:
         return Batch(self.chain.solution[None].copy(), costs[None], values[:, -1].sum(keepdims=True))
 
     def _new_chain(self) -> Chain:
-        terms, controls = np.zeros((self.run.objectives, 6)), np.zeros(9)
+        terms, controls = np.zeros((self.run.objectives, 6)), np.zeros(12)
         terms[:, SIGN], terms[:, SCALE] = self.problem.peaks, self.survey.scales[:-1]
-        controls[[PENALTY, LEAST_PENALTY]] = np.array([3, 1e-4]) / self.survey.scales[-1]
+        controls[PENALTY] = 3 / self.survey.scales[-1]
+        row = np.zeros(self.encoding.size, np.int32)
         return Chain(
-            np.zeros(self.encoding.size, np.int32), terms, controls,
+            row, row.copy(), terms, controls,
             np.zeros(16), np.zeros((SAMPLED, len(terms))), np.zeros(1, np.uint64),
         )  # fmt: skip
 

@@ -40,7 +40,7 @@ def survey_of(run: Run, near: Nearness, groups: int, ordered: bool, optional: bo
     alike = np.argsort(kind, kind="stable")
     kinds = np.searchsorted(kind[alike], np.arange(kind.max() + 2))
     tariffs, links = _classes(answers[..., :-1]), np.empty((0, 0, 0, 0))
-    room = TABLE_CELLS if run.caller.compiled else TABLE_CELLS_IN_PYTHON
+    room = TABLE_CELLS if run.caller.compiled else min(TABLE_CELLS_IN_PYTHON, (run.budget.calls or np.inf) / 4)
     if ordered and tariffs.max() < MOST_TARIFFS and (tariffs.max() + 1) * items**2 * run.objectives <= room:
         owners = np.unique(tariffs, return_index=True)[1]
         if all(_is_pairwise(run, samples, answers[group], group) for group in owners):

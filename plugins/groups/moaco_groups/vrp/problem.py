@@ -100,8 +100,8 @@ class Routing(GroupProblem):
         rules, vehicles = self.rules, self.encoding.groups
         for stop, place in enumerate(stops.order):
             name = excerpt(self.names[stop])
-            if rules.demands[stop] < 0 or rules.service[stop] < 0:
-                raise stops.error(place, f"{name} has a negative demand or time of service; correct it")
+            if rules.demands[stop] < 0 or not 0 <= rules.service[stop] < np.inf or np.isinf(rules.ready[stop]):
+                raise stops.error(place, f"{name} has a negative or infinite demand or time; correct it")
             if rules.ready[stop] > rules.due[stop]:
                 raise stops.error(place, f"the time window of {name} ends before it begins; correct it")
         for stop, place in enumerate(stops.order[:-1]):

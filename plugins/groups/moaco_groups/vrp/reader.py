@@ -9,7 +9,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core import InputError, Problem, excerpt, parameter, read_text, unknown
+from moaco_core import InputError, Problem, excerpt, find_place, log, parameter, read_text, unknown
 from moaco_groups.vrp.formats import is_solomon, is_vrplib, read_solomon, read_vrplib
 from moaco_groups.vrp.generator import VrpGenerator
 from moaco_groups.vrp.problem import Routing
@@ -37,6 +37,7 @@ class VrpReader:
     rounding: str = parameter(
         "auto", "Of each distance between coordinates; tenths cuts off the rest.", choices=["auto", *ROUNDINGS]
     )
+    decimal: str = parameter("auto", "The decimal mark, where a table leaves it in doubt.", choices=["auto", "point", "comma"])
 
     def read(self, files: Sequence[Path]) -> Problem:
         objectives = [name.strip().lower() for name in self.objectives.split(",")]
@@ -48,7 +49,10 @@ class VrpReader:
         if len(files) != 1:
             raise InputError(f"vrp reads one file, not {len(files)}")
         text = read_text(files[0])
-        stops = (read_vrplib if is_vrplib(text) else read_solomon if is_solomon(text) else read_stops)(text)
+        if is_vrplib(text):
+            stops = read_vrplib(text)
+        else:
+            stops = read_solomon(text) if is_solomon(text) else read_stops(text, self.decimal.replace("auto", ""))
         given = {name: getattr(self, name) for name in ("capacity", "vehicles", "limit")}
         stops = attrs.evolve(stops, **{name: value for name, value in given.items() if value is not None})
         if self.limit is not None:
@@ -56,7 +60,7 @@ class VrpReader:
         if self.rounding != "auto":
             stops.rounding = self.rounding
         if self.depot is not None:
-            stops.depot = _place(self.depot, stops.names)
+            stops.depot = find_place(self.depot, stops.names, "depot")
         self._check(stops)
         return Routing(stops, objectives, 60 / self.speed if self.speed else 1)
 
@@ -70,6 +74,12 @@ class VrpReader:
         for values in (stops.coordinates, stops.matrix):
             if values is not None and np.abs(values.astype(float)).max() > LARGEST:
                 raise text.error(f"a coordinate or a distance is beyond {LARGEST:g}; scale them down")
+        if stops.demands is not None:
+            stops.demands = np.where(np.isnan(stops.demands) & (np.arange(len(counts)) == stops.depot), 0, stops.demands)
+            for place in np.flatnonzero(~np.isfinite(stops.demands))[:1]:
+                raise stops.error(place, f"{excerpt(stops.names[place])} has no demand; give a number, or 0")
+            if stops.demands[stops.depot]:
+                log.warning("%s", stops.error(stops.depot, "the depot's demand is ignored; is it the depot? See depot="))
         if stops.capacity == math.inf and stops.demands is not None and stops.demands.any():
             raise text.error("the stops have demands; say what a vehicle holds, as in capacity=100")
         if stops.demands is None and self.capacity is not None:
@@ -77,11 +87,3 @@ class VrpReader:
         if stops.needs_speed and self.speed is None:
             unit = "km" if stops.geographic else "distance"
             raise text.error(f"the stops have time windows; give the {unit} driven in an hour, as in speed=40")
-
-
-def _place(word: str, names: list[str]) -> int:
-    if word in names:
-        return names.index(word)
-    if word.isdecimal() and 1 <= int(word) <= len(names):
-        return int(word) - 1
-    raise InputError(unknown("depot", word, names[:50]))
