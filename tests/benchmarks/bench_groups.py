@@ -16,7 +16,13 @@ from tests.benchmarks.common import hypervolume, peak_megabytes, report
 from tests.support import DATA
 
 SECONDS, LIMITS = 10, 10
-UCHOA = {"X-n101-k25": 27591, "X-n200-k36": 58578, "X-n303-k21": 21736, "X-n502-k39": 69226, "X-n1001-k43": 72355}
+UCHOA = {
+    "X-n101-k25": 27591,
+    "X-n200-k36": 58578,
+    "X-n303-k21": 21736,
+    "X-n502-k39": 69226,
+    "X-n1001-k43": 72355,
+}
 SOLOMON = {"C101": 8273, "R101": 16377, "R211": 7467, "RC108": 11142}  # In tenths.
 ORIENTEERING = {"eil101-gen3-50": 3345, "a280-gen2-50": 8304}
 ASSIGNMENT = {"c10100": 1402, "d10100": 6347}
@@ -30,10 +36,14 @@ def pyvrp_routes(fleet, seconds, seed, limit=2**62):
     depot, timed = len(fleet.places) - 1, fleet.times is not None
     times = fleet.times.tolist() if timed else [[0, 2**62, 0]] * (depot + 1)
     clients = [
-        pyvrp.Client(stop, delivery=[int(fleet.demands[stop])], tw_early=ready, tw_late=due, service_duration=service)
+        pyvrp.Client(
+            stop, delivery=[int(fleet.demands[stop])], tw_early=ready, tw_late=due, service_duration=service
+        )
         for stop, (ready, due, service) in enumerate(times[:depot])
     ]
-    vans = pyvrp.VehicleType(fleet.vehicles, [fleet.capacity], tw_late=times[depot][1], max_distance=int(limit))
+    vans = pyvrp.VehicleType(
+        fleet.vehicles, [fleet.capacity], tw_late=times[depot][1], max_distance=int(limit)
+    )
     data = pyvrp.ProblemData(
         [pyvrp.Location(*place) for place in fleet.places.tolist()], clients, [pyvrp.Depot(depot)], [vans],
         [fleet.distances], [fleet.distances * timed],
@@ -58,7 +68,12 @@ def gaps(title, known, build, target, options, fleet_of=None, must_win=False):
     figure = f"{np.mean(ours):.2%}" + (f"; PyVRP {np.mean(theirs):.2%}" if theirs else "")
     compared = must_win and bool(theirs)
     met = np.mean(ours) <= target and not (compared and np.mean(ours) > np.mean(theirs))
-    report(f"{title}, mean gap of {len(ours)}", figure, f"{target:.1%}" + ", and no worse than PyVRP" * compared, met)
+    report(
+        f"{title}, mean gap of {len(ours)}",
+        figure,
+        f"{target:.1%}" + ", and no worse than PyVRP" * compared,
+        met,
+    )
 
 
 def uchoa(options):
@@ -94,8 +109,15 @@ def longest(options):
         return print(f"      X-n101, distance against the longest route: {figure}")
     theirs = [pyvrp_front(fleet, seed) for seed in options.seeds]
     both = np.vstack(ours + theirs)
-    a, b = (np.mean([hypervolume(f, both.min(axis=0), both.max(axis=0)) for f in fs]) for fs in (ours, theirs))
-    report("X-n101, distance against the longest route", f"{figure}; hypervolume {a:.3f}, PyVRP {b:.3f}", "more", a > b)
+    a, b = (
+        np.mean([hypervolume(f, both.min(axis=0), both.max(axis=0)) for f in fs]) for fs in (ours, theirs)
+    )
+    report(
+        "X-n101, distance against the longest route",
+        f"{figure}; hypervolume {a:.3f}, PyVRP {b:.3f}",
+        "more",
+        a > b,
+    )
 
 
 def large(options):
@@ -104,17 +126,31 @@ def large(options):
         megabytes = peak_megabytes("run", "vrp", file, "--time", SECONDS, "--seed", 1, "--out", out)
         seconds = json.loads((out / "run.json").read_text())["seconds"]
         distance = evaluate(load("vrp", file), out / "solutions.txt").item()
-    report("10,000 stops", f"distance {distance} in {seconds:.1f} s and {megabytes:.0f} MB", "1 GB", megabytes < 1024)
+    report(
+        "10,000 stops",
+        f"distance {distance} in {seconds:.1f} s and {megabytes:.0f} MB",
+        "1 GB",
+        megabytes < 1024,
+    )
 
 
 if __name__ == "__main__":
-    cases = {uchoa: UCHOA, solomon: SOLOMON, orienteering: ORIENTEERING, assignment: ASSIGNMENT, longest: {}, large: {}}
+    cases = {
+        uchoa: UCHOA,
+        solomon: SOLOMON,
+        orienteering: ORIENTEERING,
+        assignment: ASSIGNMENT,
+        longest: {},
+        large: {},
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seeds", type=lambda count: range(1, int(count) + 1), default=range(1, 4))
     parser.add_argument("--alone", action="store_true")
     options = parser.parse_args()
-    if unknown := {*options.names} - {name for case, known in cases.items() for name in (case.__name__, *known)}:
+    if unknown := {*options.names} - {
+        name for case, known in cases.items() for name in (case.__name__, *known)
+    }:
         parser.error(f"unknown: {', '.join(unknown)}")
     for case, known in cases.items():
         if not DATA.is_dir():

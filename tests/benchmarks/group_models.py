@@ -93,7 +93,10 @@ def orienteering(name):
 def assignment(name):
     with zipfile.ZipFile(DATA / f"linear/gap/{name}.zip") as packed:
         agents, tasks, *numbers = map(int, packed.read(packed.namelist()[0]).split())
-    (costs, needs), capacities = np.reshape(numbers[:-agents], (2, agents, tasks)), np.array(numbers[-agents:])
+    (costs, needs), capacities = (
+        np.reshape(numbers[:-agents], (2, agents, tasks)),
+        np.array(numbers[-agents:]),
+    )
 
     def total(table, own, agent):
         amount = 0

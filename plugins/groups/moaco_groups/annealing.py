@@ -7,7 +7,21 @@ import numpy as np
 
 from moaco_core import Array
 from moaco_core.kernels import Evaluator, Front, below, helper, inline, kernel, uniform
-from moaco_groups.chain import COOLING, FEASIBLE, HEAT, INTERVAL, MOVES, PENALTY, SAMPLING, UNLIMITED, USED, Chain, adapt, depth_of, record
+from moaco_groups.chain import (
+    COOLING,
+    FEASIBLE,
+    HEAT,
+    INTERVAL,
+    MOVES,
+    PENALTY,
+    SAMPLING,
+    UNLIMITED,
+    USED,
+    Chain,
+    adapt,
+    depth_of,
+    record,
+)
 from moaco_groups.layout import (
     LOAD,
     OLD_LOAD,
@@ -96,7 +110,9 @@ def _rebuild(
         forced = 1 + int(uniform(stream) ** 3 * forced) if uniform(stream) < FORCED else 0
     for at in range(len(pending)):
         bound = np.inf if at < forced else 0.0
-        rank = insert(layout, survey, places, rule, evaluator, np.int64(pending[at]), bound, depth or UNLIMITED, stream)
+        rank = insert(
+            layout, survey, places, rule, evaluator, np.int64(pending[at]), bound, depth or UNLIMITED, stream
+        )
         if rank == FAILED:
             return False
         if rank >= 0 and not depth:
@@ -117,7 +133,7 @@ def anneal(
     layout: Layout, survey: Survey, places: Places, rule: Rule, evaluator: Evaluator,
     chain: Chain, settings: Settings, finds: Finds, pending: Array, absent: Array, moves: int, halt: Array,
 ) -> None:  # fmt: skip
-    """Insert the `absent` items in the chain's solution, and make so many moves. It returns at a failed call."""
+    """Insert the `absent` items in the chain's solution, and make so many moves, or until a call fails."""
     controls, stream, depth = chain.controls, chain.stream, depth_of(chain.ranks)
     if not _stand_at(layout, evaluator, chain.solution[: len(chain.solution) - len(absent)]):
         return
@@ -125,7 +141,9 @@ def anneal(
     for at in range(len(absent)):
         if at % (1 + len(layout.spans) // 256) == 0:
             set_levels(chain.terms, layout.values, controls[HEAT], controls[USED])
-        if halt[0] or not _rebuild(layout, survey, places, rule, evaluator, chain, absent[at : at + 1], UNLIMITED):
+        if halt[0] or not _rebuild(
+            layout, survey, places, rule, evaluator, chain, absent[at : at + 1], UNLIMITED
+        ):
             return
         settle(layout, True)
     collect(layout, chain.terms[:, SIGN], finds.known, finds.found, finds.store, rule.best[:-1])

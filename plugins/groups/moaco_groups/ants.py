@@ -25,7 +25,10 @@ class GroupGraph(Graph):
         self.size, self.options = self.steps * self.width, max(listed / 2 if listed else self.groups, 2)
         if near and listed:
             appeal = np.ones((self.steps, self.width), np.float32)
-            appeal[:, FOLLOWERS : FOLLOWERS + listed], appeal[:, STOPS] = 1 / np.arange(1, listed + 1), 1 / listed
+            appeal[:, FOLLOWERS : FOLLOWERS + listed], appeal[:, STOPS] = (
+                1 / np.arange(1, listed + 1),
+                1 / listed,
+            )
             self.heuristic = appeal.reshape(1, -1)
 
     def construct(self, ants: Ants) -> Array:
@@ -56,9 +59,10 @@ def _append(layout: Layout, evaluator: Evaluator, item: int, group: int, forced:
     """False if it would add to the group's violation. After a failed call, no more are made."""
     size = layout.spans[group, SIZE]
     end = draft(layout, group, size, size, item)
-    if not evaluator.status[0] and call_violation(evaluator, layout.pool[layout.counts[TOP] : end], group):
-        if evaluator.violation[0] > layout.values[group, -1] and not forced:
-            return False
+    members = layout.pool[layout.counts[TOP] : end]
+    valued = not evaluator.status[0] and call_violation(evaluator, members, group)
+    if valued and evaluator.violation[0] > layout.values[group, -1] and not forced:
+        return False
     adopt(layout, group, end)
     settle(layout, True)
     layout.values[group, -1] = evaluator.violation[0]
@@ -67,7 +71,14 @@ def _append(layout: Layout, evaluator: Evaluator, item: int, group: int, forced:
 
 @helper
 def _place(
-    layout: Layout, evaluator: Evaluator, item: int, own: Array, first: int, appeal: Array, q0: float, stream: Array
+    layout: Layout,
+    evaluator: Evaluator,
+    item: int,
+    own: Array,
+    first: int,
+    appeal: Array,
+    q0: float,
+    stream: Array,
 ) -> None:
     """Give the item a group, or none. `own` is its components' appeal, with the groups' from `first`."""
     groups = len(layout.spans)
@@ -76,14 +87,22 @@ def _place(
     appeal[groups] = own[LEFT_OUT] * layout.counts[OPTIONAL]
     for left in range(min(groups, TRIES) - 1, -1, -1):
         group = max(choose(appeal, groups + 1, q0, stream), 0)
-        if group == groups or _append(layout, evaluator, item, group, not left and not layout.counts[OPTIONAL]):
+        if group == groups or _append(
+            layout, evaluator, item, group, not left and not layout.counts[OPTIONAL]
+        ):
             return
         appeal[group] = 0
 
 
 @kernel
 def _build(
-    ants: Ants, layout: Layout, evaluator: Evaluator, neighbours: Array, order: Array, appeal: Array, solutions: Array
+    ants: Ants,
+    layout: Layout,
+    evaluator: Evaluator,
+    neighbours: Array,
+    order: Array,
+    appeal: Array,
+    solutions: Array,
 ) -> None:
     items, listed = neighbours.shape
     width, is_open = ants.choice.shape[1] // items, np.empty(items, np.bool_)
@@ -100,19 +119,34 @@ def _build(
         shuffle(stream, order)
         for first in range(items):
             while is_open[order[first]]:
-                choice, count = ants.choice[choice_row(ants, ant)], min(OPENERS if listed else 1, items - first)
+                choice, count = (
+                    ants.choice[choice_row(ants, ant)],
+                    min(OPENERS if listed else 1, items - first),
+                )
                 for at in range(count):
                     appeal[at] = choice[order[first + at] * width + STARTS] * is_open[order[first + at]]
                 item = order[first + max(choose(appeal, count, ants.q0, stream), 0)]
                 is_open[item] = False
-                _place(layout, evaluator, item, choice[item * width :], FOLLOWERS + listed, appeal, ants.q0, stream)
+                _place(
+                    layout,
+                    evaluator,
+                    item,
+                    choice[item * width :],
+                    FOLLOWERS + listed,
+                    appeal,
+                    ants.q0,
+                    stream,
+                )
                 while listed and layout.where[item, GROUP] >= 0:
-                    own = ants.choice[choice_row(ants, ant), item * width :]
-                    for at in range(listed):
-                        appeal[at] = own[FOLLOWERS + at] * is_open[neighbours[item, at]]
-                    appeal[listed] = own[STOPS]
-                    pick, group = choose(appeal, listed + 1, ants.q0, stream), layout.where[item, GROUP]
-                    if not 0 <= pick < listed or not _append(layout, evaluator, neighbours[item, pick], group, False):
+                    choice, group = ants.choice[choice_row(ants, ant)], layout.where[item, GROUP]
+                    own, column = choice[item * width :], FOLLOWERS + listed + group % COLUMNS
+                    for at, other in enumerate(neighbours[item]):  # A follower joins the group too.
+                        appeal[at] = own[FOLLOWERS + at] * choice[other * width + column] * is_open[other]
+                    appeal[listed] = own[STOPS] * own[column]
+                    pick = choose(appeal, listed + 1, ants.q0, stream)
+                    if not 0 <= pick < listed or not _append(
+                        layout, evaluator, neighbours[item, pick], group, False
+                    ):
                         break
                     item = neighbours[item, pick]
                     is_open[item] = False

@@ -42,7 +42,7 @@ def depth_of(ranks: Array) -> int:
 
 @helper
 def adapt(layout: Layout, chain: Chain, feasible: float) -> bool:
-    """The penalty rises while less than this part of the moves end feasible. Returns whether the chain is lost.
+    """Raise the penalty if under this part of the moves end feasible. Returns whether the chain is lost.
 
     Under a low penalty it may give up a group that it needs, and spread the excess so thinly that no move
     mends it. It must then go back to its saved solution, and the penalty stays above that low.
@@ -51,13 +51,21 @@ def adapt(layout: Layout, chain: Chain, feasible: float) -> bool:
     waited, used = controls[MOVES] - controls[SAVED_AT], 0
     for group in range(len(layout.spans)):
         used += layout.spans[group, SIZE] > 0
-    lost = layout.counts[VIOLATED] > 0 and used < controls[SAVED_GROUPS] and waited > PATIENCE + len(layout.where)
+    lost = (
+        layout.counts[VIOLATED] > 0
+        and used < controls[SAVED_GROUPS]
+        and waited > PATIENCE + len(layout.where)
+    )
     if lost:
         controls[FLOOR] = controls[SAVED_PENALTY] = RAISE * controls[SAVED_PENALTY]
         controls[SAVED_AT] = controls[MOVES]
     elif not layout.counts[VIOLATED]:
         write_row(layout, chain.saved)
-        controls[SAVED_AT], controls[SAVED_PENALTY], controls[SAVED_GROUPS] = controls[MOVES], controls[PENALTY], used
+        controls[SAVED_AT], controls[SAVED_PENALTY], controls[SAVED_GROUPS] = (
+            controls[MOVES],
+            controls[PENALTY],
+            used,
+        )
     penalty = controls[PENALTY] * math.exp(RATE * (feasible - controls[FEASIBLE] / INTERVAL))
     controls[PENALTY], controls[FEASIBLE] = min(max(penalty, controls[FLOOR]), MOST_PENALTY), 0
     return bool(lost)

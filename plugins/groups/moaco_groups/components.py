@@ -20,6 +20,8 @@ CORNERS_SHARE = 0.4
 """With several objectives, the most that the first rounds take: each objective alone, then all evenly."""
 BETWEEN_EFFORT, BETWEEN_HEAT = 0.03, 0.5
 """The later rounds start near their goal, so they are shorter and less hot."""
+AMPLE, ESCAPE_HEAT = 0.1, 20
+"""Every third round is much hotter, to leave a deep basin, given so many moves for each pair of items."""
 
 
 @attrs.frozen
@@ -33,20 +35,28 @@ class RuinAndRecreate(Options):
     )
     step: int = parameter(200, "Moves in an iteration, under a counted budget.", low=1, tune=False)
     chains: int = parameter(
-        0, "Searches side by side. With 0, each thread has one under --time alone.", low=0, high=1024, tune=False
+        0,
+        "Searches side by side. With 0, each thread has one under --time alone.",
+        low=0,
+        high=1024,
+        tune=False,
     )
     share: float = share(0.5)
 
     def search(self, run: Run, state: State) -> Iterator[None]:
         """`state` has the round's number, its `share` of the budget that is left, and the `most` moves."""
-        timed = bool(run.budget.time) and not any((run.budget.iterations, run.budget.evaluations, run.budget.calls))
+        timed = bool(run.budget.time) and not any(
+            (run.budget.iterations, run.budget.evaluations, run.budget.calls)
+        )
         width = self.chains or (run.threads if timed and run.caller.compiled else 1)
         if not state:
             state.update(chains=[None] * width, round=-1, share=0.0, most=0, calls=100.0)
         width, pace, moves = len(state["chains"]), 1e-5, 4
         while True:
             run.afford(width)
-            searchers = [Searcher(run, self, *own) for own in zip(run.streams(width), state["chains"], strict=True)]
+            searchers = [
+                Searcher(run, self, *own) for own in zip(run.streams(width), state["chains"], strict=True)
+            ]
             began, left, plan = run.clock(), self._moves_left(run, pace, state["calls"], width), dict(state)
             if plan["share"] <= 0 or plan["most"] <= 0:
                 plan["round"] += 1
@@ -85,7 +95,9 @@ class RuinAndRecreate(Options):
         )
         return float(np.clip(left, 1, 1e15))
 
-    def _begin_round(self, run: Run, searchers: list[Searcher], number: int, left: float) -> tuple[float, float]:
+    def _begin_round(
+        self, run: Run, searchers: list[Searcher], number: int, left: float
+    ) -> tuple[float, float]:
         """A descent, and then coolings that fill the budget. Returns the share and the most moves."""
         objectives, natural = run.objectives, self.effort * run.problem.size
         first, heat = (number - 1) * len(searchers), self.hot
@@ -98,6 +110,8 @@ class RuinAndRecreate(Options):
         else:
             part = 1 / max(left // (BETWEEN_EFFORT * natural), 6 * objectives - number, 1)
             heat = max(heat * BETWEEN_HEAT, min(heat, self.cold))
+        if number % 3 == 0 and part * left >= AMPLE * run.problem.size**2:
+            heat *= ESCAPE_HEAT
         for turn, searcher in enumerate(searchers, first):
             if number == 1:
                 searcher.calibrate()
@@ -106,7 +120,9 @@ class RuinAndRecreate(Options):
                 spans = np.maximum(spans, np.ptp(run.archive.costs, axis=0))
             weight = (refining(turn, 1, objectives)[0] + 0.003 if number and objectives > 1 else 1) / spans
             if len(run.archive):
-                start = run.archive.take((run.archive.costs @ weight).argmin(keepdims=True)).solutions[0]
+                start = run.archive.take(
+                    (run.archive.costs @ weight).argmin(axis=0, keepdims=True)
+                ).solutions[0]
             elif number:
                 start = searcher.chain.solution
             else:

@@ -32,7 +32,12 @@ class Groups(Encoding):
         if not len(names) == len(set(names) - {BAR}) == items:
             raise InputError(f"give {items} labels, all different, and none of them '{BAR}'")
         super().__init__(items + groups, [*names, BAR], items + 1)
-        self.items, self.groups, self.ordered, self.optional = int(items), int(groups), bool(ordered), bool(optional)
+        self.items, self.groups, self.ordered, self.optional = (
+            int(items),
+            int(groups),
+            bool(ordered),
+            bool(optional),
+        )
         self.near = nearness_of(near, self.items)
         self.kinds = 4 if ordered else 2
         self.move_count = self.kinds * self.items * (self.size + 1)
@@ -51,7 +56,7 @@ class Groups(Encoding):
         parts = [solution[start + 1 : end] for start, end in zip([-1, *ends], ends, strict=False)]
         return parts if self.ordered else [np.sort(part) for part in parts]
 
-    def join(self, parts: Sequence[Sequence[int]]) -> Array:
+    def join(self, parts: Sequence[Any]) -> Array:
         """The solution whose first groups have these members."""
         row = [value for part in parts for value in (*part, self.items)]
         row += [self.items] * (self.groups - len(parts))
@@ -99,7 +104,9 @@ class Groups(Encoding):
         """The last bar may be missing, and so may empty groups at the end."""
         known, whole = set(self.labels), []
         for line, given in rows:
-            words = [p for word in given for p in ([word] if word in known else word.replace(BAR, " | ").split())]
+            words = [
+                p for word in given for p in ([word] if word in known else word.replace(BAR, " | ").split())
+            ]
             words += [BAR] * (words[-1:] != [BAR])
             if words.count(BAR) > self.groups:
                 raise text.error(f"it has {words.count(BAR)} groups; there are only {self.groups}", line)

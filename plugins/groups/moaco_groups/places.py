@@ -79,7 +79,9 @@ def list_places(layout: Layout, survey: Survey, places: Places, item: int, wante
             if places.seen[len(where) + group] != places.turn[0]:
                 count = _add_ends(layout, places, count, group)
             if ordered:
-                count = _add(layout, places, _add(layout, places, count, group, position), group, position + 1)
+                count = _add(
+                    layout, places, _add(layout, places, count, group, position), group, position + 1
+                )
             wanted -= 1
             if not wanted:
                 break
@@ -105,7 +107,14 @@ def added_cost(survey: Survey, group: Index, before: Index, item: Index, after: 
 
 @helper
 def set_keys(
-    layout: Layout, survey: Survey, places: Places, count: int, item: int, terms: Array, penalty: float, packing: float
+    layout: Layout,
+    survey: Survey,
+    places: Places,
+    count: int,
+    item: int,
+    terms: Array,
+    penalty: float,
+    packing: float,
 ) -> None:
     """With links, a key is the least that the place can add to the score. Otherwise it is the detour."""
     for place in range(count):

@@ -74,6 +74,12 @@ class GroupProblem(Problem):
                 raise InputError(unknown("way to combine", str(word), COMBINATIONS))
         self.algorithms = ["groups-pls"] * (len(self.objectives) > 1) + ["groups", "groups-ants"]
 
+    def __init_subclass__(cls) -> None:
+        if {"evaluate", "violation"} & vars(cls).keys():
+            raise TypeError(
+                "the search values one group at a time; pass such functions to GroupProblem.__init__"
+            )
+
     @property
     def size(self) -> int:
         return self.encoding.items
@@ -93,7 +99,7 @@ class GroupProblem(Problem):
     def evaluate(self, solutions: Array) -> Array:
         tables = map(self._values, solutions)
         rows = [np.where(np.equal(self.combine, "max"), t.max(axis=0), t.sum(axis=0)) for t in tables]
-        return np.array(rows).reshape(len(solutions), len(self.objectives))
+        return self._reported(np.array(rows).reshape(len(solutions), len(self.objectives)))
 
     def violation(self, solutions: Array) -> Array:
         return np.array([self._violations(solution).sum() for solution in solutions], float)
@@ -102,7 +108,9 @@ class GroupProblem(Problem):
         excess = self._violations(solution)
         group = int(excess.argmax())
         names = " ".join(self._names(self.split(solution)[group])) or "no items"
-        return f"group {group}, with {names:.200}, has the violation {excess[group]:g}" if excess[group] else ""
+        return (
+            f"group {group}, with {names:.200}, has the violation {excess[group]:g}" if excess[group] else ""
+        )
 
     def picture(self, solution: Array) -> Picture | None:
         parts, places = self.split(solution), self.encoding.near.coordinates
@@ -120,6 +128,9 @@ class GroupProblem(Problem):
         shape = [encoding.items, encoding.groups, encoding.ordered, encoding.optional]
         return super().defining_data() | {"groups": shape, "combine": self.combine}
 
+    def _reported(self, values: Array) -> Array:
+        return values
+
     def _names(self, members: Array) -> list[str]:
         return [self.encoding.labels[item] for item in members]
 
@@ -134,7 +145,9 @@ class GroupProblem(Problem):
         given, count = self._each(self._evaluate, solution), len(self.objectives)
         for group, value in enumerate(given):
             if value is None or (len(value) if type(value) is tuple else np.size(value)) != count:
-                raise InputError(f"{self.name}: evaluate gave {value!r:.60} for group {group}; return {count} number(s)")
+                raise InputError(
+                    f"{self.name}: evaluate gave {value!r:.60} for group {group}; return {count} number(s)"
+                )
         try:
             table = np.array(given)
         except ValueError:  # A number here, and a tuple of one there.

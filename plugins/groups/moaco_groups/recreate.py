@@ -66,7 +66,10 @@ def insert(
         if count and uniform(stream) < rule.blink and (rank >= 0 or not places.tries[group]):
             continue
         places.tries[group] += 1
-        members, now = layout.pool[layout.counts[TOP] : draft(layout, group, position, position, item)], layout.values[group]
+        members, now = (
+            layout.pool[layout.counts[TOP] : draft(layout, group, position, position, item)],
+            layout.values[group],
+        )
         if linked:
             before, after = member(layout, group, position - 1), member(layout, group, position)
             for k in range(len(costs)):
@@ -76,7 +79,11 @@ def insert(
         change = penalty * RULED_OUT if costs[0] == np.inf else score(terms, costs)
         load = layout.spans[group, LOAD]
         change -= score(terms, now) + penalty * now[-1] + rule.packing * fuller(load + bulk, load)
-        need, price = (survey.needs[group, item], terms[0, WEIGHT] * survey.prices[group]) if len(survey.needs) else (0.0, 0.0)
+        need, price = (
+            (survey.needs[group, item], terms[0, WEIGHT] * survey.prices[group])
+            if len(survey.needs)
+            else (0.0, 0.0)
+        )
         change += price * need
         if change < best - TIE:
             if not call_violation(evaluator, members, group):

@@ -55,7 +55,7 @@ def _cut(layout: Layout, item: int, length: int, pending: Array, stream: Array) 
 
 @helper
 def ruin(layout: Layout, near: Nearness, removed: float, string: int, pending: Array, stream: Array) -> int:
-    """Fill `pending` with about `removed` items, and with some nearby that were in no group. Returns its length."""
+    """Put about `removed` items in `pending`, and some nearby from no group. Returns how many."""
     where, reach, count = layout.where, near.neighbours.shape[1] + 1, 0
     centre = below(stream, len(where))
     wanted = below(stream, int(removed) + 1) + 1 if layout.counts[OPTIONAL] else 0

@@ -29,12 +29,18 @@ SAMPLING_HEAT = 0.1
 @attrs.frozen
 class Options:
     hot: float = parameter(
-        3.0, "The first temperature, in lower quartiles of a move's change.", low=1e-6, tune=(0.1, 5), log=True
+        3.0,
+        "The first temperature, in lower quartiles of a move's change.",
+        low=1e-6,
+        tune=(0.1, 5),
+        log=True,
     )
     cold: float = parameter(0.03, "The last temperature, likewise.", low=1e-6, tune=(0.002, 0.1), log=True)
     removed: int = parameter(10, "Items that a ruin takes out, on average.", low=1, high=60, tune=(4, 25))
     string: int = parameter(10, "The most that it takes from a group at once.", low=1, high=100, tune=(3, 30))
-    neighbours: int = parameter(20, "Nearest items beside which one may go back.", low=1, high=100, tune=(8, 50))
+    neighbours: int = parameter(
+        20, "Nearest items beside which one may go back.", low=1, high=100, tune=(8, 50)
+    )
     blink: float = parameter(0.01, "The chance of passing a place over.", low=0, high=0.9, tune=(0, 0.1))
     small_moves: int = parameter(
         6, "Shifts and exchanges tried after each ruin; six times as many in unordered groups.",
@@ -70,7 +76,7 @@ class Searcher:
         if start is None:
             chain.solution[:], self._absent, used = items, self._first_order(), min(groups, items)
         else:
-            chain.solution[:], used = start, max(np.count_nonzero(self.encoding.sizes(start)), 1)
+            chain.solution[:], used = start, int(np.count_nonzero(self.encoding.sizes(start))) or 1
         # The weights are scaled so that a typical change is 1. One group has a small part in a maximum.
         unit = weight @ (chain.terms[:, SCALE] / np.where(chain.terms[:, SIGN], used, 1))
         chain.terms[:, WEIGHT] = weight / unit
@@ -80,7 +86,10 @@ class Searcher:
     def calibrate(self) -> None:
         """Take each objective's scale from the changes that were sampled."""
         terms = self.chain.terms
-        seen = [typical(steps, 0.25) or old for steps, old in zip(self.chain.steps.T, terms[:, SCALE], strict=True)]
+        seen = [
+            typical(steps, 0.25) or old
+            for steps, old in zip(self.chain.steps.T, terms[:, SCALE], strict=True)
+        ]
         self.chain.controls[PENALTY] *= (terms[:, SCALE] / seen).min()
         terms[:, SCALE] = seen
 
@@ -92,7 +101,12 @@ class Searcher:
         shares = chain.terms[:, WEIGHT] * chain.terms[:, SCALE] * (chain.terms[:, SIGN] == 0)
         packing = PACKING * float(shares[self.survey.counting].sum()) ** 4
         rule = Rule(
-            chain.terms, np.zeros(1), packing, options.neighbours, float(options.blink), np.zeros(run.objectives + 1)
+            chain.terms,
+            np.zeros(1),
+            packing,
+            options.neighbours,
+            float(options.blink),
+            np.zeros(run.objectives + 1),
         )
         small_moves = options.small_moves * (1 if encoding.ordered else 6)
         settings = Settings(float(options.removed), options.string, small_moves, float(options.feasible))

@@ -26,7 +26,9 @@ class Survey(NamedTuple):
     scales: Array  # what an item typically adds to each cost, and to the violation
     needs: Array  # [group, item]: the violation that it adds there, if its room has a price; or empty
     prices: Array
-    fills: Array  # the part of a group that each item fills, if the violation is a load over a limit; or zeros
+    fills: (
+        Array  # the part of a group that each item fills, if the violation is a load over a limit; or zeros
+    )
     counting: Array  # [objective]: whether it only counts the groups in use, each at a price of its own
     tie_break: float  # what a unit of detour counts for; 0 if the links tell places apart
 
@@ -40,7 +42,9 @@ def survey_of(run: Run, near: Nearness, groups: int, ordered: bool, optional: bo
     alike = np.argsort(kind, kind="stable")
     kinds = np.searchsorted(kind[alike], np.arange(kind.max() + 2))
     tariffs, links = _classes(answers[..., :-1]), np.empty((0, 0, 0, 0))
-    room = TABLE_CELLS if run.caller.compiled else min(TABLE_CELLS_IN_PYTHON, (run.budget.calls or np.inf) / 4)
+    room = (
+        TABLE_CELLS if run.caller.compiled else min(TABLE_CELLS_IN_PYTHON, (run.budget.calls or np.inf) / 4)
+    )
     if ordered and tariffs.max() < MOST_TARIFFS and (tariffs.max() + 1) * items**2 * run.objectives <= room:
         owners = np.unique(tariffs, return_index=True)[1]
         if all(_is_pairwise(run, samples, answers[group], group) for group in owners):
@@ -60,7 +64,20 @@ def survey_of(run: Run, near: Nearness, groups: int, ordered: bool, optional: bo
         near = nearness_of((links[0, :-1, :-1] / scales[:-1]).sum(axis=2) + _halves(urgency[1]), items)
     extent = np.ptp(near.coordinates if near.coordinates.size else near.table) if _measured(near) else 0
     tie_break = 1e-4 / extent if ordered and extent and not directed else 0.0
-    return Survey(near, alike, kinds, tariffs, links, urgency, scales, needs, prices, _fills(bulk, overfull), counting[:-1], float(tie_break))
+    return Survey(
+        near,
+        alike,
+        kinds,
+        tariffs,
+        links,
+        urgency,
+        scales,
+        needs,
+        prices,
+        _fills(bulk, overfull),
+        counting[:-1],
+        float(tie_break),
+    )
 
 
 def typical(steps: Array, level: float) -> float:

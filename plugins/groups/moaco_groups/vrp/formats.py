@@ -25,16 +25,23 @@ def is_vrplib(text: Text) -> bool:
 
 
 def is_solomon(text: Text) -> bool:
-    return any(re.match(r"\s*(VEHICLE\s*$|NUMBER\s+CAPACITY|CUST\s+NO\.\s+X)", line, re.I) for line in text.lines[:20])
+    return any(
+        re.match(r"\s*(VEHICLE\s*$|NUMBER\s+CAPACITY|CUST\s+NO\.\s+X)", line, re.I)
+        for line in text.lines[:20]
+    )
 
 
 def read_solomon(text: Text) -> Stops:
     """The fleet's number and capacity, and then a line for each place, the depot first."""
     rows = text.rows()
-    start = next((at for at, (_, row) in enumerate(rows) if re.match(r"NUMBER\s+CAPACITY", row, re.I)), len(rows))
+    start = next(
+        (at for at, (_, row) in enumerate(rows) if re.match(r"NUMBER\s+CAPACITY", row, re.I)), len(rows)
+    )
     rows = [row for row in rows[start + 1 :] if not re.match(r"CUST|EOF", row[1], re.I)]
     if len(rows) < 3:
-        raise text.error("expected NUMBER and CAPACITY with their values, then a line for the depot and each stop")
+        raise text.error(
+            "expected NUMBER and CAPACITY with their values, then a line for the depot and each stop"
+        )
     number, capacity = text.numbers(rows[:1]).exactly(2, "the vehicles and their capacity")
     numbers = text.numbers(rows[1:])
     table = numbers.table(7, "number, x, y, demand, ready time, due date and service time")
@@ -86,7 +93,9 @@ class _Vrplib:
         numbers.exactly(self.size * (width + 1), f"{section}_SECTION, for {self.size} places")
         order = np.argsort(table[:, 0], kind="stable")
         for at in np.flatnonzero(table[order, 0] != np.arange(1, self.size + 1))[:1]:
-            raise self.text.error(f"number the places from 1 to {self.size}, each once", int(numbers.lines[order[at]]))
+            raise self.text.error(
+                f"number the places from 1 to {self.size}, each once", int(numbers.lines[order[at]])
+            )
         return table[order, 1 if width == 1 else slice(1, None)], numbers.lines[order]
 
     def matrix(self) -> Array:
@@ -118,7 +127,9 @@ def read_vrplib(text: Text) -> Stops:
     file.word("TYPE", ["CVRP", "VRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "TSP", "ATSP"])
     kind = file.word("EDGE_WEIGHT_TYPE", [*ROUNDINGS])
     matrix = file.matrix() if kind == "EXPLICIT" else None
-    coordinates, places = file.rows("NODE_COORD" if "NODE_COORD" in file.sections or matrix is None else "DISPLAY_DATA", 2)
+    coordinates, places = file.rows(
+        "NODE_COORD" if "NODE_COORD" in file.sections or matrix is None else "DISPLAY_DATA", 2
+    )
     (demands, lines), windows = file.rows("DEMAND", 1), file.rows("TIME_WINDOW", 2)[0]
     service = file.rows("SERVICE_TIME", 1)[0]
     if coordinates is None and matrix is None:

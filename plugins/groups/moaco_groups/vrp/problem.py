@@ -49,8 +49,8 @@ class Routing(GroupProblem):
         vars(self).update(state)
         self._evaluate, self._violation = self.rules.functions()
 
-    def evaluate(self, solutions: Array) -> Array:
-        values = super().evaluate(solutions).round(9)  # A sum of tenths is a number of tenths.
+    def _reported(self, values: Array) -> Array:
+        values = values.round(9)  # A sum of tenths is a number of tenths.
         return values.astype(np.int64) if self.rules.whole else values
 
     def explain(self, solution: Array) -> str:
@@ -75,7 +75,7 @@ class Routing(GroupProblem):
         return data | {"table": 0} if self.rules.computed else data
 
     def read_solutions(self, text: Text) -> Array:
-        """Also a published solution, whose lines `Route #1: 5 2` number the stops from 1 without the depot."""
+        """Also a published one, whose lines `Route #1: 5 2` number the stops from 1 without the depot."""
         routes = [(line, found[1].split()) for line, row in text.rows() if (found := ROUTE.match(row))]
         if not routes:
             return super().read_solutions(text)
@@ -100,7 +100,11 @@ class Routing(GroupProblem):
         rules, vehicles = self.rules, self.encoding.groups
         for stop, place in enumerate(stops.order):
             name = excerpt(self.names[stop])
-            if rules.demands[stop] < 0 or not 0 <= rules.service[stop] < np.inf or np.isinf(rules.ready[stop]):
+            if (
+                rules.demands[stop] < 0
+                or not 0 <= rules.service[stop] < np.inf
+                or np.isinf(rules.ready[stop])
+            ):
                 raise stops.error(place, f"{name} has a negative or infinite demand or time; correct it")
             if rules.ready[stop] > rules.due[stop]:
                 raise stops.error(place, f"the time window of {name} ends before it begins; correct it")
@@ -112,11 +116,12 @@ class Routing(GroupProblem):
             # In a matrix, a way round by other stops may be shorter than the direct one.
             if max(length, late) > 0 and (stops.matrix is None or not rules.has_shortcut(stop)):
                 message = f"a trip to {name} alone " + (
-                    f"passes the limit of {rules.limit:g} on a route's length by {length + SLACK:g}; raise the limit"
+                    f"passes the limit of {rules.limit:g} on length by {length + SLACK:g}; raise it"
                     if length > 0
                     else f"is late by {late + SLACK:g}, there or back at the depot; widen a time window"
                 )
                 raise stops.error(place, message)
-        if (total := rules.demands[:-1].sum()) > vehicles * (rules.capacity + SLACK):
-            message = f"the stops need {total:g} in all, and {vehicles} vehicle(s) hold {vehicles * rules.capacity:g}"
+        total, room = rules.demands[:-1].sum(), vehicles * rules.capacity
+        if total > room + vehicles * SLACK:
+            message = f"the stops need {total:g} in all, and {vehicles} vehicle(s) hold {room:g}"
             raise stops.text.error(f"{message}; give vehicles={np.ceil(total / rules.capacity):g} at least")

@@ -35,9 +35,13 @@ class VrpReader:
         None, "For time windows: distance an hour if times are minutes or of the clock, as km/h.", low=1e-9
     )
     rounding: str = parameter(
-        "auto", "Of each distance between coordinates; tenths cuts off the rest.", choices=["auto", *ROUNDINGS]
+        "auto",
+        "Of each distance between coordinates; tenths cuts off the rest.",
+        choices=["auto", *ROUNDINGS],
     )
-    decimal: str = parameter("auto", "The decimal mark, where a table leaves it in doubt.", choices=["auto", "point", "comma"])
+    decimal: str = parameter(
+        "auto", "The decimal mark, where a table leaves it in doubt.", choices=["auto", "point", "comma"]
+    )
 
     def read(self, files: Sequence[Path]) -> Problem:
         objectives = [name.strip().lower() for name in self.objectives.split(",")]
@@ -52,7 +56,9 @@ class VrpReader:
         if is_vrplib(text):
             stops = read_vrplib(text)
         else:
-            stops = read_solomon(text) if is_solomon(text) else read_stops(text, self.decimal.replace("auto", ""))
+            stops = (
+                read_solomon(text) if is_solomon(text) else read_stops(text, self.decimal.replace("auto", ""))
+            )
         given = {name: getattr(self, name) for name in ("capacity", "vehicles", "limit")}
         stops = attrs.evolve(stops, **{name: value for name, value in given.items() if value is not None})
         if self.limit is not None:
@@ -67,7 +73,9 @@ class VrpReader:
     def _check(self, stops: Stops) -> None:
         text, counts = stops.text, Counter(stops.names)
         if not 1 < len(stops.names) <= MOST_STOPS + 1:
-            raise text.error(f"it has {len(stops.names)} place(s); give a depot and from 1 to {MOST_STOPS} stops")
+            raise text.error(
+                f"it has {len(stops.names)} place(s); give a depot and from 1 to {MOST_STOPS} stops"
+            )
         for place, name in reversed([*enumerate(stops.names)]):
             if counts[name] > 1 or name == "|":
                 raise stops.error(place, f"the name {excerpt(name)} is taken; give each place its own")
@@ -75,15 +83,22 @@ class VrpReader:
             if values is not None and np.abs(values.astype(float)).max() > LARGEST:
                 raise text.error(f"a coordinate or a distance is beyond {LARGEST:g}; scale them down")
         if stops.demands is not None:
-            stops.demands = np.where(np.isnan(stops.demands) & (np.arange(len(counts)) == stops.depot), 0, stops.demands)
+            stops.demands = np.where(
+                np.isnan(stops.demands) & (np.arange(len(counts)) == stops.depot), 0, stops.demands
+            )
             for place in np.flatnonzero(~np.isfinite(stops.demands))[:1]:
                 raise stops.error(place, f"{excerpt(stops.names[place])} has no demand; give a number, or 0")
             if stops.demands[stops.depot]:
-                log.warning("%s", stops.error(stops.depot, "the depot's demand is ignored; is it the depot? See depot="))
+                log.warning(
+                    "%s",
+                    stops.error(stops.depot, "the depot's demand is ignored; is it the depot? See depot="),
+                )
         if stops.capacity == math.inf and stops.demands is not None and stops.demands.any():
             raise text.error("the stops have demands; say what a vehicle holds, as in capacity=100")
         if stops.demands is None and self.capacity is not None:
             raise text.error("there is a capacity, but no demands; add a column 'demand'")
         if stops.needs_speed and self.speed is None:
             unit = "km" if stops.geographic else "distance"
-            raise text.error(f"the stops have time windows; give the {unit} driven in an hour, as in speed=40")
+            raise text.error(
+                f"the stops have time windows; give the {unit} driven in an hour, as in speed=40"
+            )

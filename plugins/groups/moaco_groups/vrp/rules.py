@@ -46,7 +46,9 @@ class Rules:
         self.geographic, self.rounding = stops.geographic, ROUNDINGS.index(stops.rounding)
         self.counts_vehicles = tuple(int(name == "vehicles") for name in objectives)
         self.table, self.computed = np.empty((0, 0)), stops.matrix is None
-        self.whole = self.rounding in (NEAREST, UP) if stops.matrix is None else stops.matrix.dtype.kind == "i"
+        self.whole = (
+            self.rounding in (NEAREST, UP) if stops.matrix is None else stops.matrix.dtype.kind == "i"
+        )
         if stops.matrix is not None:
             self.table = stops.matrix[np.ix_(stops.order, stops.order)].astype(np.float64)
         elif len(self.x) <= LARGEST_TABLE:
@@ -59,7 +61,10 @@ class Rules:
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
         ways = (self.table, self.table.T)
-        return any(dijkstra(csgraph_from_dense(way, null_value=np.inf), indices=len(way) - 1)[stop] < way[-1, stop] for way in ways)
+        return any(
+            dijkstra(csgraph_from_dense(way, null_value=np.inf), indices=len(way) - 1)[stop] < way[-1, stop]
+            for way in ways
+        )
 
     def functions(self) -> tuple[OfRoute, OfRoute]:
         """`evaluate` and `violation`. What they close over is compiled in, so unused rules cost nothing."""
@@ -95,12 +100,16 @@ class Rules:
             return amount
 
         def evaluate(route: Array, vehicle: int) -> tuple[float, ...]:
-            both = length(route), float(len(route) > 0)
+            both = length(route), 1.0 if len(route) else 0.0
             return (both[first], both[second], both[third])[:several]
 
         def violation(route: Array, vehicle: int) -> tuple[float, float, float]:
             """Of the capacity, the limit on length, and the time windows."""
             over = length(route) + service_counts * total(service, route) - limit if limit < math.inf else 0.0
-            return total(demands, route) - capacity - SLACK, over - SLACK, (lateness(route) if timed else 0.0) - SLACK
+            return (
+                total(demands, route) - capacity - SLACK,
+                over - SLACK,
+                (lateness(route) if timed else 0.0) - SLACK,
+            )
 
         return evaluate, violation

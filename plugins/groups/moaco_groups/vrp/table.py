@@ -25,7 +25,9 @@ CLOCK = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]m)) ?([ap]m)
 def read_stops(text: Text, decimal: str) -> Stops:
     places = places_of(text, decimal)
     if places is None or places.table is None:
-        raise text.error("expected a VRPLIB or Solomon file, or a table with the columns x and y, or lat and lon")
+        raise text.error(
+            "expected a VRPLIB or Solomon file, or a table with the columns x and y, or lat and lon"
+        )
     table, points = places.table, places.points
     if points.shape[1] > 2:
         raise text.error("vrp takes two coordinates; remove the column z")
@@ -44,10 +46,11 @@ def read_stops(text: Text, decimal: str) -> Stops:
         values = times[key][0] if key in times else np.full(len(table), np.nan)
         return np.where(np.isnan(values), default, values)
 
+    points = points[:, ::-1] if places.geographic else points
     windows = np.column_stack([filled("ready", 0), filled("due", math.inf)])
     depot = next((row for row, name in enumerate(names) if name.casefold() == "depot"), 0)
     return Stops(
-        text, names, np.array([line for line, _ in table.rows]), points[:, ::-1] if places.geographic else points,
+        text, names, np.array([line for line, _ in table.rows]), points,
         demands=table.numbers(found["demand"], gaps=True) if "demand" in found else None,
         windows=windows, service=filled("service", 0), depot=depot, geographic=places.geographic,
         needs_speed="due" in found and (places.geographic or any(own for _, own in times.values())),
@@ -65,9 +68,13 @@ def _meanings(table: Table, axes: list[str]) -> dict[str, str]:
     for column in table.header:
         key = _meaning(column)
         if key and found.setdefault(key, column) != column:
-            raise table.text.error(f"both {excerpt(found[key])} and {excerpt(column)} give the {key}; rename one")
+            raise table.text.error(
+                f"both {excerpt(found[key])} and {excerpt(column)} give the {key}; rename one"
+            )
     others = [name for name in table.header[1:] if name and name not in (*axes, *found.values())]
-    if unused := [name for name in others if table.is_numeric(name) or any(map(CLOCK.match, table.cells(name)))]:
+    if unused := [
+        name for name in others if table.is_numeric(name) or any(map(CLOCK.match, table.cells(name)))
+    ]:
         log.warning("%s: left out %s; vrp reads %s", table.text.path, ", ".join(unused), ", ".join(COLUMNS))
     return found
 
