@@ -221,6 +221,11 @@ def test_odd_shapes(items, groups, algorithm):
     assert solve(problem, algorithm, settings=settings, evaluations=3, seed=1).points.item() == items
 
 
+def test_the_first_solution_is_feasible_while_groups_are_free():
+    problem = GroupProblem(60, 600, lambda *_: 0, violation=lambda own, _: len(own) - 1, compile=False)
+    assert len(solve(problem, settings={"blink": 0.5}, evaluations=1, seed=1).points)
+
+
 def test_a_budget_of_calls_is_kept():
     calls = []
     problem = GroupProblem(5, 2, lambda *given: calls.append(1) or of_route(*given)[0], 1)

@@ -6,7 +6,19 @@ import numpy as np
 
 from moaco_core import Array
 from moaco_core.kernels import Evaluator, Index, call_evaluate, call_violation, helper, inline, uniform
-from moaco_groups.layout import BULK, GROUP, LOAD, POSITION, RULED_OUT, TOP, Layout, draft, member, set_values
+from moaco_groups.layout import (
+    BULK,
+    GROUP,
+    LOAD,
+    POSITION,
+    RULED_OUT,
+    SIZE,
+    TOP,
+    Layout,
+    draft,
+    member,
+    set_values,
+)
 from moaco_groups.moves import replace
 from moaco_groups.places import Places, added_cost, list_places, set_keys
 from moaco_groups.scoring import WEIGHT, fuller, score
@@ -63,7 +75,8 @@ def insert(
     while count := _next_place(places, count, best - TIE if linked else np.inf, depth) if sifts else count:
         count -= 1
         group, position = places.spots[count, GROUP], places.spots[count, POSITION]
-        if count and uniform(stream) < rule.blink and (rank >= 0 or not places.tries[group]):
+        spare = count > 0 and layout.spans[group, SIZE] > 0  # An empty group may be the only feasible place.
+        if spare and uniform(stream) < rule.blink and (rank >= 0 or not places.tries[group]):
             continue
         places.tries[group] += 1
         members, now = (
