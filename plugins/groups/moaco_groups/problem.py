@@ -20,12 +20,11 @@ from moaco_core import (
     State,
     unknown,
 )
+from moaco_core.kernels import NO_VIOLATION
 from moaco_groups.encoding import Groups
 from moaco_groups.neighbourhood import SmallMoves
 
 COMBINATIONS = ("sum", "max")
-NO_VIOLATION = 1e-9
-"""The core counts less than this as none, and kernels apply that to each group."""
 
 
 class GroupProblem(Problem):
