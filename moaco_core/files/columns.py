@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from moaco_core.base.arrays import Array
-from moaco_core.base.errors import InputError, excerpt, log, unknown
+from moaco_core.base.errors import InputError, excerpt, log
 from moaco_core.files.cells import is_gap, is_number, split
-from moaco_core.files.matrices import is_matrix
+from moaco_core.files.matrices import is_matrix, with_gaps
 from moaco_core.files.tables import Table, read_table
 from moaco_core.files.text import Text
 
@@ -18,6 +18,7 @@ ENDS = (
     "from to", "source target", "tail head", "origin destination", "source destination", "start end", "u v",
     "src dst", "src dest", "source dest", "origin dest", "orig dest", "init term", "i j",
     "node1 node2", "a_node b_node", "anode bnode", "fromnode tonode",
+    "city1 city2", "var1 var2", "row col", "row column",
 )  # fmt: skip
 AXES = ("x y", "x_coord y_coord", "xcoord ycoord", "coord_x coord_y", "pos_x pos_y", "easting northing")
 LATITUDES, LONGITUDES = ("latitude", "lat"), ("longitude", "lon", "lng", "long")
@@ -43,6 +44,37 @@ class Edges:
     """The columns to minimise."""
     reverse: dict[str, str]
     """The column, such as reverse_cost, that holds a cost's value the other way."""
+    between: list[str]
+    """The two columns that name the ends."""
+
+    def arcs(self, missing: str | float | None = None) -> tuple[Array, Array, Array]:
+        """The ends, the costs [arc, cost] and the row of each arc that exists. See `with_gaps` for `missing`.
+
+        With reverse costs a row gives two arcs, and a negative cost means no such direction.
+        """
+        ends, rows = self.ends, np.arange(len(self.ends))
+        costs = self._values(self.costs, missing)
+        if self.reverse:
+            back = self._values([self.reverse.get(name, name) for name in self.costs], missing)
+            ends, costs, rows = np.vstack([ends, ends[:, ::-1]]), np.vstack([costs, back]), np.tile(rows, 2)
+        exists = np.isfinite(costs).all(axis=1)
+        if not exists.any():
+            raise self.table.error(0, "every road lacks a cost; fill them in")
+        return ends[exists], costs[exists], rows[exists]
+
+    def _values(self, names: list[str], missing: str | float | None) -> Array:
+        table = self.table
+        costs = np.column_stack([table.numbers(name, gaps=True) for name in names])
+        blank, paired = np.isnan(costs), np.isin(self.costs, [*self.reverse])
+        # A blank toll beside a length may mean a free road as well as none.
+        doubtful = blank & ~paired & ~(blank.all(axis=1) | np.isinf(costs).any(axis=1))[:, None]
+        for row, k in np.argwhere(doubtful)[:1]:
+            raise table.error(
+                row, f"'{names[k]}' is empty; write 0 if it is free, or inf if there is no road"
+            )
+        if self.reverse:
+            costs = np.where(paired & (costs < 0), np.inf, costs)
+        return with_gaps(costs, missing, lambda message, at: table.error(at // len(names), message))
 
 
 @attrs.frozen(eq=False)
@@ -74,16 +106,17 @@ def edges_of(text: Text, ends: str = "", costs: str = "", decimal: str = "") -> 
         chosen = [
             _column(table, name) for name in ([costs] if costs in table else costs.split(",")) if name.strip()
         ]
+        if not all(name in table for name in chosen):
+            read_table(text, [*pair, *chosen])  # It says what the header lacks.
     else:
         reasons = {name: _no_cost(table, name) for name in others if name not in reverse.values()}
         chosen = [name for name, reason in reasons.items() if not reason]
         if left := [f"{name} ({reason})" for name, reason in reasons.items() if reason and name]:
             log.warning("%s: left out %s; choose the costs with costs=A,B", text.path, ", ".join(left))
     if not chosen:
-        raise table.error(0, "no column of numbers holds costs; add one, or name it with costs=")
-    return Edges(
-        table, *table.edges(*pair), chosen, {name: reverse[name] for name in chosen if name in reverse}
-    )
+        raise table.error(0, "no columns of numbers hold costs; add one, or name it with costs=")
+    reverse = {name: back for name, back in reverse.items() if name in chosen and back not in chosen}
+    return Edges(table, *table.edges(*pair), chosen, reverse, pair)
 
 
 def places_of(text: Text, decimal: str = "") -> Places | None:
@@ -106,8 +139,9 @@ def places_of(text: Text, decimal: str = "") -> Places | None:
     worded = [name for name in others if not table.is_numeric(name)]
     numbered = [name for name in others if _plain(name) in NUMBERED or _IDENTIFIER.fullmatch(_plain(name))]
     unique = [name for name in (*worded, *numbered) if len(set(table.cells(name)) - {""}) == len(table)]
+    unique += [name for name in table.header[:1] if not name and _names_rows(table)]
     column = next((name for name in (*NAMES, *unique) if name in table), None)
-    labels = _distinct(table, column) if column else None
+    labels = None if column is None else _distinct(table, column)
     return Places(np.column_stack([table.numbers(axis) for axis in axes]), not flat, labels, axes, table)
 
 
@@ -159,9 +193,7 @@ def _column(table: Table, name: str) -> str:
     for own in table.header:
         if _plain(own) == _plain(name):
             return own
-    raise table.text.error(
-        "the header lacks it: " + unknown("column", name.strip(), filter(None, table.header))
-    )
+    return name.strip()
 
 
 def _no_cost(table: Table, name: str) -> str:
@@ -184,6 +216,12 @@ def _no_cost(table: Table, name: str) -> str:
     if _FLAG.fullmatch(plain) and set(cells) <= {"", "0", "1", "-1", "0.0", "1.0"}:
         return "a flag"
     return "a coordinate" if _POSITION.fullmatch(plain) else ""
+
+
+def _names_rows(table: Table) -> bool:
+    """Whether a first column without a name holds the places' names, as pandas saves an index."""
+    cells = {row[0] for _, row in table.rows} - {""}
+    return table.header.count("") == 1 and len(cells) == len(table) and not table.is_numeric("")
 
 
 def _distinct(table: Table, column: str) -> list[str]:
@@ -211,8 +249,13 @@ def _headerless(text: Text, decimal: str) -> Places | None:
     axes = ["x", "y", "z"][: width - named]
     if len(axes) < 2 or len(rows) <= len(axes) or any(len(row) != len(axes) + named for _, row in rows):
         return None
-    if not all(map(is_number, rows[0][1][named:])):
+    if not all(map(is_number, rows[0][1][named:])) or (len(rows) == width and is_number(first[0])):
         return None
+    pairs = [row[:2] for _, row in rows]
+    ends = {cell for pair in pairs for cell in pair}
+    numbered = ends in ({str(at + start) for at in range(len(ends))} for start in (0, 1))
+    if width > 2 and numbered and all(a != b for a, b in pairs):
+        raise text.error("these may be roads or places; add a first line such as from,to,km or id,x,y")
     table = Table(text, ["name"] * named + axes, rows, delimiter, decimal)
     return Places(
         np.column_stack([*map(table.numbers, axes)]), False, _distinct(table, "name") if named else None, []

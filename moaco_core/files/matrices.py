@@ -31,26 +31,29 @@ class Matrix:
             raise self.error(f"row {row + 1} has no finite number in column {column + 1}; fill it in", row)
         return values if self.values.dtype.kind == "f" else self.values
 
-    def distances(self, missing: str | float | None = None, directed: bool = False) -> Array:
-        """With 0 on the diagonal and inf for no road. Unless `directed`, a triangle serves both ways."""
+    def mirrored(self, missing: str | float | None = None) -> "Matrix":
+        """With a triangle that is all blank, or all 0 unless `missing` is "none", filled from the other."""
         values, size = self.values.copy(), len(self.values)
         below = np.tri(size, k=-1, dtype=bool)
-        for empty in () if directed else (below, below.T):
-            blank = size > 1 and np.isnan(values[empty]).all()
-            if blank or (
-                size > 2 and not values[empty].any() and values[empty.T].all() and missing != "none"
-            ):
-                if blank and (np.isfinite(values.diagonal()) & (values.diagonal() != 0)).all():
-                    raise self.error(
-                        "this triangle seems to lack its diagonal; add the zeros, or name the places"
-                    )
-                if not blank:
-                    log.warning(
-                        "%s: one triangle is all 0, so the other serves both ways; missing=none keeps it",
-                        self.source,
-                    )
+        for empty in (below, below.T) if size > 1 else ():
+            blank, other = np.isnan(values[empty]).all(), values[empty.T]
+            if blank and (np.isfinite(values.diagonal()) & (values.diagonal() != 0)).all():
+                raise self.error(
+                    "this triangle seems to lack its diagonal; add the zeros, or name the places"
+                )
+            full = 2 * np.count_nonzero(other) > len(other) or str(missing) == "0"
+            zeros = size > 2 and full and missing != "none" and not values[empty].any()
+            if zeros:
+                message = "%s: one triangle is all 0, so the other serves both ways; missing=none keeps it"
+                log.warning(message, self.source)
+            if blank or zeros:
                 values[empty] = values.T[empty]
-        apart = below | below.T
+        return attrs.evolve(self, values=values)
+
+    def distances(self, missing: str | float | None = None, directed: bool = False) -> Array:
+        """With 0 on the diagonal and inf for no road. Unless `directed`, a triangle serves both ways."""
+        values, size = (self if directed else self.mirrored(missing)).values, len(self.values)
+        apart = ~np.eye(size, dtype=bool)
         roads = with_gaps(values[apart], missing, lambda message, at: self.error(message, at // (size - 1)))
         values = np.zeros(values.shape, roads.dtype)
         values[apart] = roads
@@ -99,6 +102,9 @@ def matrix_of(given: Any, source: str, decimal: str = "") -> Matrix:
     labels = None
     if hasattr(given, "columns") and hasattr(given, "to_csv"):
         side, top = [*map(str, given.index)], [*map(str, given.columns)]
+        counting = [str(at) for at in range(len(side))]  # pandas' own labels, which name nothing.
+        if len(top) == len(side) and sorted(side) != sorted(top) and counting in (side, top):
+            side = top = side if top == counting else top
         if (
             sorted(side) != sorted(top)
             or len(set(side)) < len(side)
@@ -106,7 +112,7 @@ def matrix_of(given: Any, source: str, decimal: str = "") -> Matrix:
         ):
             return _parsed(text_of(given, source), "point")
         column = {name: at for at, name in enumerate(top)}
-        counted = side == top == [str(at) for at in range(len(side))]  # pandas' own, which name nothing.
+        counted = side == top == counting
         given, labels = given.to_numpy()[:, [column[name] for name in side]], None if counted else side
     try:
         values = np.array(given)
@@ -138,7 +144,8 @@ def is_matrix(text: Text) -> bool:
         return True
     hollow = all(len(row) <= at or is_gap(row[at]) or not row[at].strip("0.,") for at, row in enumerate(body))
     numbers = all(is_number(cell) or is_gap(cell) for row in body for cell in row)
-    mirrored = len(header) > 3 or [*map(list, zip(*body, strict=False))] == body
+    counting = header in ([str(at + start) for at in range(len(header))] for start in (0, 1))
+    mirrored = len(header) > 3 or counting or [*map(list, zip(*body, strict=False))] == body
     return (
         hollow
         and numbers

@@ -131,6 +131,44 @@ def test_coordinates_go_by_their_names(given, labels, geographic):
     )
 
 
+@pytest.mark.parametrize(
+    "content",
+    ["0,1,2 / 1,0,3 / 2,3,0", "0,1,2,3 / 1,0,4,5 / 2,4,0,6 / 3,5,6,0", "0,1,2 / 0,3,4 / 2,0,5 / 4,6,0"],
+)
+def test_a_small_matrix_that_seems_to_count_is_not_places(content):
+    assert places_of(text(content)) is None
+
+
+def test_edges_without_a_header_are_not_places():
+    with pytest.raises(InputError, match="roads or places"):
+        places_of(text("1,2,4 / 2,3,5 / 3,4,6 / 4,1,7 / 1,3,9"))
+
+
+def test_a_saved_index_names_the_places():
+    assert places_of(text(",x,y / a,0,0 / b,3,4")).labels == ["a", "b"]
+    assert places_of(text(",x,y / 0,0,0 / 1,3,4")).labels is None
+
+
+def test_a_frame_may_be_labelled_on_one_side():
+    for frame in (pd.DataFrame(FOUR, index=[*"ABCD"]), pd.DataFrame(FOUR, columns=[10, 20, 30, 40])):
+        assert matrix_of(frame, "km").values.tolist() == FOUR
+
+
+def test_a_triangle_may_hold_zeros_of_its_own():
+    near = matrix_of(text("0,0,9,7 / 0,0,9,7 / 0,0,0,6 / 0,0,0,0"), "").distances()
+    assert near[:, 0].tolist() == [0, 0, 9, 7]
+    sparse = matrix_of(text("0,4,0,0 / 0,0,5,0 / 0,0,0,6 / 0,0,0,0"), "").distances("0")
+    assert sparse[1].tolist() == [4, 0, 5, NONE]
+
+
+def test_arcs_are_the_directions_that_exist():
+    content = text("source,target,cost,reverse_cost / a,b,4,-1 / b,c,-1,2 / c,a,,")
+    assert [part.tolist() for part in edges_of(content).arcs()] == [[[0, 1], [2, 1]], [[4], [2]], [0, 1]]
+    assert edges_of(content, costs="cost,reverse_cost").reverse == {}
+    with pytest.raises(InputError, match="line 3: 'toll' is empty; write 0"):
+        edges_of(text("u,v,km,toll / a,b,4,1 / b,c,5,")).arcs()
+
+
 def test_a_label_comes_before_a_list_or_a_position():
     labels = ["3", "Paris, Texas", "Paris", "Texas"]
     assert [
