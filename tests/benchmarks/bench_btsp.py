@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from moaco_btsp import TSP
 from moaco_core import evaluate, generate, load, read_result, solve
 from tests.benchmarks.common import hypervolume, hypervolume_ratio, main, peak_megabytes, report, share_found
 from tests.benchmarks.rivals import elkai_on_weights, nsga2
@@ -88,6 +89,29 @@ def one_objective():
         report(f"{name}, 5 s", f"{gap:.2%} above the optimum", f"{allowed:.1%}", gap <= allowed)
 
 
+def open_tours():
+    """Against the same trip as a closed tour through a dummy city, which is free to reach from the ends."""
+    file = DATA / "btsp/kroA1000.tsp"
+    matrix = load("btsp", file).distances.matrices()[0]
+    far = 10 * matrix.max()
+    for options in ({}, {"start": 1}, {"start": 1, "end": 500}):
+        ends = [place - 1 for place in options.values()]
+        dummy = np.pad(matrix, (0, 1), constant_values=far if ends else 0)
+        dummy[-1, ends] = dummy[ends, -1] = 0
+        problems = load("btsp", file, open=True, **options), TSP.from_matrices(dummy)
+        ours, by_hand = (
+            np.median([solve(problem, time=5, seed=seed).points.item() for seed in SEEDS])
+            for problem in problems
+        )
+        gap = ours / (by_hand - far * (len(ends) == 1)) - 1
+        report(
+            f"kroA1000, open, {len(ends)} fixed ends, 5 s",
+            f"{gap:+.3%} against a dummy city",
+            "0.1%",
+            gap <= 0.001,
+        )
+
+
 def punctuality():
     problem = load("btsp", *pair("kro", 1000))
     phases = [{}, {"finish": "none"}, {"search": "pls"}, {"search": "weighted-sums"}, {"init": "logos"}]
@@ -97,4 +121,4 @@ def punctuality():
 
 
 if __name__ == "__main__":
-    main(fronts, unseen, minute, large, huge, one_objective, punctuality)
+    main(fronts, unseen, minute, large, huge, one_objective, open_tours, punctuality)

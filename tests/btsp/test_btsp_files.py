@@ -138,10 +138,9 @@ def test_bad_files(read, content, message):
         read(content)
 
 
-@pytest.mark.parametrize("value", [np.nan, np.inf])
-def test_a_matrix_that_is_not_finite_is_refused_with_the_position(value):
+def test_nan_in_an_array_is_refused_with_the_position():
     matrix = MATRIX.astype(float)
-    matrix[1, 2] = value
+    matrix[1, 2] = np.nan
     with pytest.raises(InputError, match=r"\[1, 2\]"):
         TSP.from_matrices(matrix)
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from moaco_core import Array, InputError, excerpt, numeric
 from moaco_core.kernels import Distances, Metric
 
 MAX_CITIES = 200_000
+MAX_TABLE = 12_000
 
 
 @attrs.frozen(eq=False)
@@ -34,17 +34,10 @@ class Layer:
             raise InputError("its values are too large to add exactly; scale them down", self.source)
 
     @classmethod
-    def of_matrix(cls, values: ArrayLike, labels: Sequence[Any] | None, source: str) -> "Layer":
-        matrix = np.array(values, object if isinstance(values, list) else None)
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"{source} has the shape {matrix.shape}; give a square matrix")
+    def of_matrix(cls, values: Array, labels: Sequence[Any] | None, source: str) -> "Layer":
+        matrix = values.copy()
         np.fill_diagonal(matrix, 0)
-        return cls(
-            numeric(matrix.tolist() if matrix.dtype == object else matrix, source),
-            None,
-            _text(labels),
-            source,
-        )
+        return cls(numeric(matrix, source), None, _text(labels), source)
 
     @classmethod
     def of_points(
@@ -107,7 +100,14 @@ class Layer:
                 raise InputError(f"it lacks {excerpt(label)}, which {first.source} has", self.source)
         rows = np.array([row_of[label] for label in first.labels])
         data = self.data[rows] if self.metric is not None else self.data[np.ix_(rows, rows)]
-        return attrs.evolve(self, data=data, labels=first.labels, fixed=np.argsort(rows)[self.fixed])
+        roads = None if self.roads is None else self.roads[np.ix_(rows, rows)]
+        fixed = np.argsort(rows)[self.fixed]
+        return attrs.evolve(self, data=data, labels=first.labels, fixed=fixed, roads=roads)
+
+
+def check_table(size: int) -> None:
+    if size > MAX_TABLE:
+        raise InputError(f"this needs a table of all distances, for which {MAX_TABLE} cities is the limit")
 
 
 def _text(labels: Sequence[Any] | None) -> list[str] | None:

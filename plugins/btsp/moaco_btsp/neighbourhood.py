@@ -5,11 +5,14 @@ that tour is nearly the best. So the gain criterion applies, with some slack, an
 but a few of the exchanges.
 """
 
+from typing import cast
+
 import numpy as np
 
 from moaco_btsp.chains import advance, begin, new_chain
 from moaco_btsp.ring import MAX_EDGES, Costs, copy, load, new_ring, rejoins, splice
-from moaco_core import Array, Nearby, RunContext, spread
+from moaco_btsp.trips import Trip
+from moaco_core import Array, Nearby, Problem, RunContext, spread
 from moaco_core.kernels import Distances, Front, covered, distance, kernel, new_front, offer
 
 # Neighbours tried at each step of an exchange, and the slack in typical edges.
@@ -25,10 +28,15 @@ FOUND_AT_MOST = 4096
 
 
 class Exchanges:
+    """`breaches` [from, to] is what each edge of a ring adds to its violation, if any edge does."""
+
     levels = len(LEVELS)
 
-    def __init__(self, run: RunContext, distances: Distances, symmetric: bool) -> None:
-        self.run, self.distances, self.symmetric = run, distances, symmetric
+    def __init__(
+        self, run: RunContext, problem: Problem, distances: Distances, breaches: Array | None
+    ) -> None:
+        self.run, self.problem, self.distances, self.breaches = run, problem, distances, breaches
+        self.trip = cast(Trip, problem.encoding)
         self.nearby, size = Nearby.of(run, distances, 20), distances.places
         self.batch = min(max(3200 // size, 1), 32)
         self.weights = spread(
@@ -42,20 +50,36 @@ class Exchanges:
         span = np.ptp(sample, axis=0)
         # Powers of two seldom change, so the lists for these weights stay in the cache.
         weights = self.weights * np.exp2(-np.rint(np.log2(np.where(span > 0, span / (span.max() or 1), 1))))
-        found, moves, halt = [], [], self.run.halt
+        found, moves, halt, rings = [], [], self.run.halt, self.trip.rings(solutions)
         for row, suited in enumerate(_suited(weights, sample, costs)):
-            lists = self.nearby.by_weight(weights[suited], min(20, 2**18 // len(solutions[row]) + 8))
-            given = Costs(self.distances, tuple(weights[suited].tolist()), *lists, self.symmetric)
+            lists = self.nearby.by_weight(weights[suited], min(20, 2**18 // len(rings[row]) + 8))
+            given = Costs(self.distances, tuple(weights[suited].tolist()), *lists, self.trip.symmetric)
             limits = np.minimum(breadths, lists[0].shape[1])
-            points, exchanges = _list(solutions[row], costs[row], given, limits, slack, front, row, halt)
+            points, exchanges = _list(rings[row], costs[row], given, limits, slack, front, row, halt)
             found.append(points)
             moves.append(exchanges)
             if halt[0]:
                 break
-        return np.concatenate(found), np.concatenate(moves)
+        points, exchanges = np.concatenate(found), np.concatenate(moves)
+        if self.breaches is None:
+            return points, exchanges
+        feasible = self.problem.violation(solutions)[exchanges[:, 0]] + _change(self.breaches, exchanges) <= 0
+        return points[feasible], exchanges[feasible]
 
     def apply(self, solutions: Array, moves: Array) -> Array:
-        return _apply(solutions, moves)
+        return self.trip.from_rings(_apply(self.trip.rings(solutions), moves))
+
+
+@kernel
+def _change(matrix: Array, moves: Array) -> Array:
+    """The entries of the edges that each exchange adds, less those of the edges that it removes."""
+    changes = np.zeros(len(moves), np.int64)
+    for row in range(len(moves)):
+        edges, ends = moves[row, 1], moves[row, 2:]
+        for edge in range(edges):
+            tail, head = ends[2 * edge + 1], ends[2 * edge + 2 if edge + 1 < edges else 0]
+            changes[row] += matrix[tail, head] - matrix[tail, ends[2 * edge]]
+    return changes
 
 
 @kernel

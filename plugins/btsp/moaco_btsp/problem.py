@@ -10,10 +10,13 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_btsp import tsplib
-from moaco_btsp.layer import Layer
+from moaco_btsp import sources, tsplib
+from moaco_btsp.layer import Layer, check_table
+from moaco_btsp.lengths import distances_of, measure
 from moaco_btsp.maps import empty_map
 from moaco_btsp.neighbourhood import Exchanges
+from moaco_btsp.roads import lacking, on_common_roads, shortest_ways
+from moaco_btsp.trips import Trip, Walk, find_ends, opened, with_dummy
 from moaco_core import (
     Array,
     InputError,
@@ -25,114 +28,158 @@ from moaco_core import (
     RunContext,
     State,
     Text,
-    Tour,
     WeightedGraph,
-    log,
+    excerpt,
     numeric,
-    unknown,
 )
-from moaco_core.kernels import Distances, Metric, distance, kernel
-
-# Up to these cells, looking a distance up beats computing it: plainly, and in the other metrics.
-PLAIN_TABLE, OTHER_TABLE = 2**20, 2**23
-MAX_TABLE = 12_000
+from moaco_core.kernels import Distances
 
 
 class TSP(Problem):
-    """Build one with `from_matrices` or `from_coordinates`, or read one with `moaco_core.load`."""
+    """Build one with a `from_` method, or read one with `moaco_core.load`.
+
+    Each takes `start`, `end`, `open`, `revisit` and `penalty` as the command line does. A place is
+    given by its label, or else by its row from 0.
+    """
 
     name = "btsp"
     algorithms: Sequence[str] = ("btsp-default", "btsp-ants")
     local_search = "k-opt"
+    encoding: Trip
 
-    def __init__(self, layers: Sequence[Layer], objectives: Sequence[str] | None = None) -> None:
-        layers = [layer.aligned(layers[0]) for layer in layers]
-        self.layers, first = layers, layers[0]
+    def __init__(
+        self, layers: Sequence[Layer], objectives: Sequence[str] | None = None, *, start: Any = None,
+        end: Any = None, open: bool = False, revisit: bool = False, penalty: float | None = None,
+    ) -> None:  # fmt: skip
+        if not layers:
+            raise InputError("give an array for each objective")
+        first, named = layers[0], next((layer for layer in layers if layer.labels), layers[0])
+        self._given = layers = [layer.aligned(named) for layer in layers]
         self.objectives = list(objectives or (f"length{k + 1}" for k in range(len(layers))))
         if len(self.objectives) != len(layers):
             raise InputError(f"name {len(layers)} objectives, one for each set of distances")
+        ends, open = find_ends(first, start, end, open)
+        self.layers = layers = on_common_roads(layers, penalty or 0)
+        if revisit:
+            layers[0], *ways = shortest_ways(layers, penalty or 0)
         self.whole = all(layer.whole for layer in layers)
         self.symmetric = all(layer.symmetric for layer in layers)
         self.fixed = np.unique(np.vstack([layer.fixed for layer in layers]), axis=0)
-        self.constrained = bool(len(self.fixed))
-        self.distances = guide = self.search_distances = _distances(layers)
-        if self.constrained:
+        self._lacking = lacking(layers[0].roads) if penalty is None else None
+        self.constrained = bool(len(self.fixed)) or self._lacking is not None
+        self.distances = guide = search = distances_of(layers)
+        if len(self.fixed):
             # Ants see a fixed edge as free, and local search as too good to give up.
             guide = self._with_fixed(0)
-            self.search_distances = self._with_fixed(-8 * np.abs(guide.table).max() - 1)
-        self.encoding = Tour(first.size, distances=guide, symmetric=self.symmetric, labels=first.labels)
+            search = self._with_fixed(-8 * np.abs(guide.table).max() - 1)
+        if open:
+            check_table(first.size)
+            guide = opened(guide, ends, self.symmetric)
+            search = opened(search, ends, self.symmetric) if len(self.fixed) else guide
+        self.search_distances = search
+        self.encoding = (Walk if revisit else Trip)(first.size, guide, self.symmetric, first.labels, ends)
+        if isinstance(self.encoding, Walk):
+            self.encoding.roads, self.encoding.before = ways
         if len(layers) == 1:
             self.algorithms = ("tsp-default",)
 
     @classmethod
     def from_matrices(
-        cls,
-        *matrices: ArrayLike,
-        objectives: Sequence[str] | None = None,
-        cities: Sequence[Any] | None = None,
-    ) -> "TSP":
-        """From a matrix [from, to] for each objective. The diagonals are ignored."""
-        if len(matrices) == 1 and np.ndim(np.array(matrices[0], object)) == 3:
-            matrices = tuple(np.asarray(matrices[0]))
-        layers = [Layer.of_matrix(matrix, cities, f"matrix {k + 1}") for k, matrix in enumerate(matrices)]
-        return cls(_some(layers), objectives)
+        cls, *matrices: ArrayLike, objectives: Sequence[str] | None = None,
+        cities: Sequence[Any] | None = None, missing: float | str | None = None, directed: bool = False,
+        **trip: Any,
+    ) -> "TSP":  # fmt: skip
+        """From an array or a frame [from, to] for each objective. Diagonals are ignored; inf is no road."""
+        return cls(sources.matrices(matrices, cities, missing, directed), objectives, **trip)
 
     @classmethod
     def from_coordinates(
-        cls,
-        *coordinates: ArrayLike,
-        metric: str = "EUCLIDEAN",
-        objectives: Sequence[str] | None = None,
-        cities: Sequence[Any] | None = None,
-    ) -> "TSP":
-        """From an array [city, 2 or 3] for each objective.
+        cls, *coordinates: ArrayLike, metric: str | None = None, objectives: Sequence[str] | None = None,
+        cities: Sequence[Any] | None = None, **trip: Any,
+    ) -> "TSP":  # fmt: skip
+        """From an array [city, 2 or 3], or a frame with named columns, for each objective.
 
         `metric` is EUCLIDEAN (not rounded), GREAT_CIRCLE (latitude and longitude in degrees,
-        kilometres), or a TSPLIB weight type such as EUC_2D.
+        kilometres), or a TSPLIB weight type such as EUC_2D. By default it goes by a frame's columns.
         """
-        if metric.upper() not in tsplib.METRICS:
-            raise InputError(unknown("metric", metric, tsplib.METRICS))
-        kind = tsplib.METRICS[metric.upper()]
-        arrays = [numeric(array, f"coordinates {k + 1}") for k, array in enumerate(coordinates)]
-        return cls(_some([Layer.of_points(array, kind, cities) for array in arrays]), objectives)
+        return cls(sources.coordinates(coordinates, metric, cities), objectives, **trip)
+
+    @classmethod
+    def from_pandas(
+        cls, frame: Any, *, costs: str | Sequence[str] = "", ends: str | Sequence[str] = "",
+        missing: float | str | None = None, directed: bool = False, **trip: Any,
+    ) -> "TSP":  # fmt: skip
+        """From a frame that holds what a CSV file may: roads, places or a matrix."""
+        return cls(*sources.table(frame, costs, ends, missing, directed), **trip)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, costs: str | Sequence[str] = "weight", **trip: Any) -> "TSP":
+        """From a graph whose edges have the attributes `costs`. City k is `list(graph)[k]`."""
+        return cls(*sources.network(graph, costs), **trip)
 
     def evaluate(self, solutions: Array) -> Array:
-        solutions = np.ascontiguousarray(solutions, np.int32)
+        solutions, trip = np.ascontiguousarray(solutions, np.int32), self.encoding
+        if trip.open:
+            solutions = trip.tidy(trip.checked(solutions).copy())
         lengths = np.empty((len(solutions), len(self.layers)), np.int64 if self.whole else np.float64)
-        if solutions.shape[1:] != (self.size,) or not _measure(solutions, *self.distances, lengths):
-            self.encoding.checked(solutions)
+        if solutions.shape[1:] != (self.size,) or not measure(solutions, trip.open, *self.distances, lengths):
+            trip.checked(solutions)
         return lengths
 
     def violation(self, solutions: Array) -> Array:
-        """The number of fixed edges that each tour lacks."""
-        at = np.argsort(solutions, axis=1)
-        apart = (at[:, self.fixed[:, 1]] - at[:, self.fixed[:, 0]]) % self.size
-        return ((apart != 1) & ((apart != self.size - 1) | (not self.symmetric))).sum(axis=1)
+        """The number of missing roads that each tour takes, and of fixed edges that it lacks."""
+        rings, count = self.encoding.rings(solutions), np.zeros(len(solutions), np.int64)
+        if self._lacking is not None:
+            count += self._lacking[rings, np.roll(rings, -1, axis=1)].sum(axis=1)
+        if len(self.fixed):
+            at, size = np.argsort(rings, axis=1), rings.shape[1]
+            apart = (at[:, self.fixed[:, 1]] - at[:, self.fixed[:, 0]]) % size
+            count += ((apart != 1) & ((apart != size - 1) | (not self.symmetric))).sum(axis=1)
+        return count
+
+    def explain(self, solution: Array) -> str:
+        legs = itertools.pairwise(self.encoding.way(solution))
+        for leg in (leg for leg in legs if self._lacking is not None and self._lacking[leg]):
+            road = " to ".join(excerpt(self.encoding.labels[place]) for place in leg)
+            if isinstance(self.encoding, Walk):
+                return f"no tour was found, for no way leads from {road}; add the roads that join them"
+            cure = "add revisit=true to pass through places again, or penalty=COST to allow missing roads"
+            return f"no tour was found on the listed roads: the closest lacks one from {road}; {cure}"
+        return ""
+
+    def route(self, solution: ArrayLike) -> list[str]:
+        """The label of every place that the trip reaches, in turn. A round trip ends where it began."""
+        labels, checked = self.encoding.labels, self.encoding.checked(np.atleast_2d(solution))
+        return [labels[place] for place in self.encoding.way(checked[0])]
 
     def picture(self, solution: Array) -> Picture:
-        """The tour on a map, or else its legs."""
-        trip = np.concatenate([solution, solution[:1]])
+        """The trip on a map, or else its legs."""
         if self._map is None:
-            cities = self.encoding.labels
-            return Listing(["from", "to"], [(cities[a], cities[b]) for a, b in itertools.pairwise(trip)])
-        return self._map._replace(
-            lines=[trip + first for first in range(0, len(self._map.labels), self.size)]
-        )
+            return Listing(["from", "to"], [*itertools.pairwise(self.route(solution))])
+        way = self.encoding.way(solution)
+        return self._map._replace(lines=[way + first for first in range(0, len(self._map.labels), self.size)])
 
     @functools.cached_property
     def _map(self) -> Map | None:
-        return empty_map(self.layers, self.encoding.labels)
+        return empty_map(self._given, self.encoding.labels)
 
     def defining_data(self) -> dict[str, Any]:
         metrics = ["" if layer.metric is None else layer.metric.name for layer in self.layers]
-        return {
+        data = {
             "distances": [layer.data for layer in self.layers],
             "metrics": metrics,
             "fixed edges": self.fixed,
         }
+        return data | ({"ends": [self.encoding.start, self.encoding.end]} if self.encoding.open else {})
 
     def neighbourhood(self, run: RunContext, state: State) -> Exchanges:
-        return Exchanges(run, self.search_distances, self.symmetric)
+        trip, breaches = self.encoding, None
+        if self.constrained or trip.open:
+            gaps = np.zeros((self.size,) * 2, bool) if self._lacking is None else self._lacking[:-1, :-1]
+            breaches = with_dummy(gaps.astype(np.int8), 1, (trip.start, trip.end), self.symmetric)
+            for tails, heads in (self.fixed.T, self.fixed.T[::-1])[: 1 + self.symmetric]:
+                breaches[tails, heads] = -1
+        return Exchanges(run, self, self.search_distances, breaches)
 
     def read_solutions(self, text: Text) -> Array:
         tours = tsplib.read_tours(text)
@@ -142,7 +189,8 @@ class TSP(Problem):
         matrices, roads = self._roads()
         edges = np.argwhere(np.triu(roads | roads.T, 1))
         weights = (matrices + matrices.transpose(0, 2, 1)).sum(axis=0)[tuple(edges.T)]
-        return WeightedGraph(self.size, edges, weights, np.unique(self.fixed))
+        kept = np.unique([*self.fixed.flat, *self.encoding.ends.values()]).astype(np.int64)
+        return WeightedGraph(self.size, edges, weights, kept)
 
     def contract(self, groups: Array) -> "TSP":
         matrices, roads = self._roads()
@@ -152,7 +200,8 @@ class TSP(Problem):
         present = np.bincount(cells, minlength=size * size).reshape(size, size) > 0
         sums = [np.bincount(cells, matrix[roads], size * size).reshape(size, size) for matrix in matrices]
         layers = [attrs.evolve(Layer.of_roads(total, present), fixed=groups[self.fixed]) for total in sums]
-        return TSP(layers, self.objectives)
+        ends: dict[str, Any] = {role: int(groups[place]) for role, place in self.encoding.ends.items()}
+        return TSP(layers, self.objectives, open=self.encoding.open, penalty=0, **ends)
 
     def save(self, folder: Path) -> Instance:
         files = tuple(Path(folder) / f"objective{k + 1}.tsp" for k in range(len(self.layers)))
@@ -160,10 +209,11 @@ class TSP(Problem):
             file.write_text(
                 tsplib.format_matrix(file.stem, numeric(matrix, "distances"), self.fixed), newline="\n"
             )
-        return Instance(files)
+        options: dict[str, object] = {role: place + 1 for role, place in self.encoding.ends.items()}
+        return Instance(files, options | ({"open": True} if self.encoding.open else {}))
 
     def _table(self) -> Array:
-        _check_table(self.layers[0].size)
+        check_table(self.layers[0].size)
         return self.distances.matrices()
 
     def _roads(self) -> tuple[Array, Array]:
@@ -176,44 +226,3 @@ class TSP(Problem):
         if self.symmetric:
             matrices[:, heads, tails] = cost
         return Distances.from_table(matrices)
-
-
-def _some(layers: list[Layer]) -> list[Layer]:
-    if not layers:
-        raise InputError("give an array for each objective")
-    return layers
-
-
-def _check_table(size: int) -> None:
-    if size > MAX_TABLE:
-        raise InputError(f"this needs a table of all distances, for which {MAX_TABLE} cities is the limit")
-
-
-def _distances(layers: list[Layer]) -> Distances:
-    size = layers[0].size
-    for layer in layers:
-        if layer.metric == Metric.ROUNDED and 0 < np.ptp(layer.data, axis=0).max() <= 2:
-            log.warning("%s: nearly all distances round to 0 or 1; scale the coordinates up", layer.source)
-    metrics = [layer.metric for layer in layers if layer.metric is not None]
-    if len(metrics) == len(layers) and size**2 * len(layers) > (OTHER_TABLE if any(metrics) else PLAIN_TABLE):
-        return Distances.from_coordinates([layer.data for layer in layers], metrics)
-    _check_table(size)
-    return Distances.from_table(np.array([layer.matrix() for layer in layers]))
-
-
-@kernel
-def _measure(tours: Array, table: Array, coordinates: Array, metrics: Array, lengths: Array) -> bool:
-    """Fill in the lengths; False if a city does not exist."""
-    distances, size, highest = Distances(table, coordinates, metrics), tours.shape[1], np.uint32(0)
-    for row in range(len(tours)):
-        for at in range(size):
-            highest = max(highest, np.uint32(tours[row, at]))
-        if highest >= size:
-            return False
-        for k in range(len(metrics)):
-            total, previous = lengths.dtype.type(0), tours[row, size - 1]
-            for city in tours[row]:
-                total += lengths.dtype.type(distance(distances, k, previous, city))
-                previous = city
-            lengths[row, k] = total
-    return True

@@ -1,4 +1,4 @@
-"""Tells the formats apart, and reads the CSV ones."""
+"""An instance from TSPLIB files and tables."""
 
 import re
 from collections import Counter
@@ -7,24 +7,13 @@ from pathlib import Path
 from typing import ClassVar
 
 import attrs
-import numpy as np
 
 from moaco_btsp import tsplib
 from moaco_btsp.generator import TspGenerator
 from moaco_btsp.layer import Layer
-from moaco_btsp.problem import MAX_TABLE, TSP
-from moaco_core import Table, Text, excerpt, parameter, read_matrix, read_table, read_text
-from moaco_core.kernels import Metric
-
-AXES = {
-    ("x", "y"): Metric.EUCLIDEAN,
-    **{
-        (lat, lon): Metric.GREAT_CIRCLE
-        for lat in ("latitude", "lat")
-        for lon in ("longitude", "lon", "lng", "long")
-    },
-}
-NAMES = ("name", "city", "place", "label", "id")
+from moaco_btsp.problem import TSP
+from moaco_btsp.tables import TableRules
+from moaco_core import Text, log, parameter, read_text
 
 
 @attrs.frozen
@@ -37,58 +26,40 @@ class TspReader:
 
     name: ClassVar[str] = "btsp"
     generator: ClassVar[type] = TspGenerator
-    penalty: float = parameter(
-        0.0, "The cost of a missing road; 0 for more than any tour on real ones.", low=0, high=1e15
+    penalty: float | None = parameter(
+        None, "Allows missing roads at this cost; 0 for more than any tour on real ones.", low=0, high=1e15
     )
-    directed: bool = parameter(False, "Whether the roads of a road list are one-way.")
+    directed: bool = parameter(False, "Whether the roads of a road list or a triangle are one-way.")
+    start: str | None = parameter(None, "The first place.")
+    end: str | None = parameter(None, "The last place; unless it is the start, the trip is open.")
+    open: bool = parameter(False, "Whether the trip ends at its last place, without returning.")
+    revisit: bool = parameter(False, "Whether the trip may pass through places again; for one objective.")
+    missing: str | None = parameter(None, "The number that means no road, or none if every number is a cost.")
+    costs: str = parameter("", "The columns of a road list to minimise, as in km,toll.")
+    ends: str = parameter("", "The two columns that name a road's ends, as in here,there.")
+    decimal: str = parameter("", "The decimal mark, point or comma, where a table does not show it.")
 
     def read(self, files: Sequence[Path]) -> TSP:
-        named = [pair for file in files for pair in self._layers(read_text(file))]
+        found = [self._layers(read_text(file)) for file in files]
+        named = [pair for pairs, _ in found for pair in pairs]
         counts = Counter(name for name, _ in named)
         names = [name if counts[name] == 1 else f"{name}_{k}" for k, (name, _) in enumerate(named, 1)]
-        return TSP([layer for _, layer in named], names)
+        problem = TSP(
+            [layer for _, layer in named], names,
+            start=self.start, end=self.end, open=self.open, revisit=self.revisit, penalty=self.penalty,
+        )  # fmt: skip
+        taken = [f"{file.name}: {what}" for file, (_, what) in zip(files, found, strict=True)]
+        log.info("%s", "; ".join([*taken, problem.encoding.describe()]))
+        return problem
 
-    def _layers(self, text: Text) -> list[tuple[str, Layer]]:
+    def _layers(self, text: Text) -> tuple[list[tuple[str, Layer]], str]:
         stem = Path(text.path.name.removesuffix(".gz")).stem
-        if tsplib.is_tsplib(text) or re.search(r"\.a?tsp\b", text.path.name, re.I):
-            return [(stem, layer) for layer in tsplib.read_layers(text)]
-        for _, line in text.rows()[:30]:
-            cells = {cell.strip('" ').lower() for cell in re.split(r"[,;|\t ]", line)}
-            if {"from", "to"} <= cells and not line.lower().strip('"').startswith(("from to", "from/")):
-                return self._roads(read_table(text, ["from", "to"]))
-            for axes, metric in AXES.items():
-                if set(axes) <= cells and re.match(r'"?\w', line):
-                    return [(stem, _places(read_table(text, axes), axes, metric))]
-        return [(stem, Layer.of_matrix(*read_matrix(text), str(text.path)))]
-
-    def _roads(self, table: Table) -> list[tuple[str, Layer]]:
-        ends, cities = table.edges("from", "to")
-        columns = [name for name in table.header if name.lower() not in ("from", "to", *NAMES)]
-        columns = [name for name in columns if name and table.is_numeric(name)]
-        if not columns or len(cities) > MAX_TABLE:
-            raise table.text.error(f"a road list needs a column of costs, and at most {MAX_TABLE} places")
-        listed = np.full((len(cities), len(cities)), -1)
-        for row, (tail, head) in enumerate(ends):
-            if listed[tail, head] >= 0:
-                raise table.error(row, "this road is listed twice; for one-way roads add directed=true")
-            listed[tail, head] = row
-            if not self.directed:
-                listed[head, tail] = row
-        about = (listed >= 0, cities, str(table.text.path), self.penalty)
-        return [(name, Layer.of_roads(table.numbers(name)[listed], *about)) for name in columns]
-
-
-def _places(table: Table, axes: tuple[str, ...], metric: Metric) -> Layer:
-    axes += ("z",) * (metric == Metric.EUCLIDEAN and "z" in table)
-    worded = [
-        name for name in table.header if name and name.lower() not in axes and not table.is_numeric(name)
-    ]
-    column = next((name for name in (*NAMES[:-1], *worded, "id") if name in table), None)
-    names = table.names(column) if column else None
-    seen = set()
-    for row, name in enumerate(names or ()):
-        if name in seen:
-            raise table.error(row, f"{excerpt(name)} is listed twice; give each place its own name")
-        seen.add(name)
-    points = np.column_stack([table.numbers(axis) for axis in axes])
-    return Layer.of_points(points, metric, names, str(table.text.path))
+        if not tsplib.is_tsplib(text) and not re.search(r"\.a?tsp\b", text.path.name, re.I):
+            return TableRules(self.costs, self.ends, self.directed, self.missing, self.decimal).read(
+                text, stem
+            )
+        layers = tsplib.read_layers(text, self.missing)
+        kinds = {metric: kind for kind, metric in reversed(tsplib.METRICS.items())}
+        metrics = ["EXPLICIT" if layer.metric is None else kinds[layer.metric] for layer in layers]
+        taken = f"{layers[0].size} places, {', '.join(metrics).replace('_2D', '')}"
+        return [(stem, layer) for layer in layers], taken

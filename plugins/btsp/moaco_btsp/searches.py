@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import attrs
 import numpy as np
@@ -31,15 +31,15 @@ class _TourSearch:
         nearby = Nearby.of(run, problem.search_distances, self.neighbours)
 
         def improve(tours: Array, weights: Array, streams: Array) -> Array:
-            if problem.size < 3:
+            if problem.search_distances.places < 3:
                 return tours
-            start = 0
+            start, rings = 0, problem.encoding.rings(tours)
             for weight, alike in itertools.groupby(weights.tolist()):
                 end, lists = start + len(list(alike)), nearby.by_weight(np.array(weight), self.neighbours)
                 costs = Costs(problem.search_distances, tuple(weight), *lists, problem.symmetric)
-                search(tours[start:end], costs, streams[start:end])
+                search(rings[start:end], costs, streams[start:end])
                 start = end
-            return tours
+            return problem.encoding.from_rings(rings)
 
         return improve
 
@@ -89,7 +89,7 @@ class KOpt(_TourSearch):
     def start(self, run: Run) -> Improver:
         # Deeper levels try fewer neighbours, for their work multiplies.
         breadths = np.maximum(self.neighbours // np.arange(1, self.depth), min(self.neighbours, 4))
-        breadths = np.minimum(breadths, run.problem.size - 1)
+        breadths = np.minimum(breadths, cast(TSP, run.problem).search_distances.places - 1)
 
         def search(tours: Array, costs: Costs, streams: Array) -> None:
             k_opt(tours, costs, run.halt, streams, breadths, self.kicks)

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from moaco_btsp.layer import MAX_CITIES, Layer
-from moaco_core import Array, InputError, Text, excerpt, unknown
+from moaco_btsp.tables import of_matrix
+from moaco_core import Array, InputError, Matrix, Text, excerpt, unknown
 from moaco_core.kernels import Metric
 
 METRICS = {
@@ -83,21 +84,22 @@ def _parts(text: Text) -> list[Part]:
     return [part for part in parts if part.entries]
 
 
-def read_layers(text: Text) -> list[Layer]:
-    layers = [_layer(part) for part in _parts(text)]
+def read_layers(text: Text, missing: str | None = None) -> list[Layer]:
+    layers = [_layer(part, missing) for part in _parts(text)]
     if not layers:
         raise text.error("it holds no instance")
     return layers
 
 
-def _layer(part: Part) -> Layer:
+def _layer(part: Part, missing: str | None) -> Layer:
     text, source = part.text, str(part.text.path)
     if "TYPE" in part.entries:
         part.one_of("TYPE", ["TSP", "ATSP"])
     size = text.integer(*part.word("DIMENSION"), "DIMENSION", 1, MAX_CITIES)
     kind, first = part.one_of("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"]), 1
     if kind == "EXPLICIT":
-        layer = attrs.evolve(Layer.of_matrix(_matrix(part, size), None, source), display=_display(part, size))
+        layer = of_matrix(Matrix(_matrix(part, size), None, source), missing or "none", directed=True)
+        layer = attrs.evolve(layer, display=_display(part, size))
     else:
         points, first = _points(part, size, 3 if kind.endswith("3D") else 2)
         layer = Layer.of_points(points, METRICS[kind], None if first else range(size), source)
