@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from moaco_core import hookimpl
-from moaco_msp.adapters import from_networkx, from_sparse
+from moaco_msp.adapters import from_networkx, from_pandas, from_sparse
 from moaco_msp.phases import Dijkstra, LabelSetting
 from moaco_msp.problem import ShortestPath
 from moaco_msp.reader import GraphFiles
 
-__all__ = ["ShortestPath", "from_networkx", "from_sparse"]
+__all__ = ["ShortestPath", "from_networkx", "from_pandas", "from_sparse"]
 
 
 @hookimpl

@@ -1,4 +1,4 @@
-"""The three layouts of a graph file."""
+"""The layouts of a graph file."""
 
 import itertools
 import re
@@ -8,19 +8,10 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
-from moaco_core import Array, Text, excerpt, log, read_table
+from moaco_core import Array, InputError, Text, edges_of, excerpt, log, matrix_of
 from moaco_msp.problem import MAX_NODES, MAX_OBJECTIVES
 
 MAX_ARCS = 100_000_000
-END_COLUMNS = (
-    ("from", "to"),
-    ("source", "target"),
-    ("tail", "head"),
-    ("origin", "destination"),
-    ("source", "destination"),
-    ("start", "end"),
-    ("u", "v"),
-)
 _COMMENT = re.compile(r"[cC](\s|$)|#")
 
 
@@ -36,20 +27,35 @@ class Listing:
     names: list[str] | None = None
     objectives: list[str] | None = None
     ends: dict[str, int] = attrs.field(factory=dict)
+    rows: Array | None = None
+    """Each arc's row, in a table of edges."""
+    taken: str = ""
+    """What was taken from a table, in words."""
 
 
-def read_listing(text: Text, columns: list[str]) -> Listing:
-    """A file in any layout. `columns` picks the costs of a CSV file."""
+@attrs.frozen
+class TableRules:
+    """The options that settle how a table is read."""
+
+    costs: str = ""
+    ends: str = ""
+    directed: bool | None = None
+    missing: str | float | None = None
+    decimal: str = ""
+
+
+def read_listing(text: Text, rules: TableRules) -> Listing:
+    """A file in any layout."""
     line, words = next(_content(text, 0), (1, [""]))
     keyword = words[0].lower()
     if keyword in ("p", "sp") and len(words) > 1:
         listing = _dimacs(text, line, words) if keyword == "p" else _raith_ehrgott(text, line, words)
-        if columns:
-            raise text.error("costs= picks columns of a CSV file, and this is none; leave it out")
     elif keyword == "a" and len(words) == 4 and words[1].isdecimal():
         raise text.error("the line 'p sp NODES ARCS' must come before the arcs", line)
     else:
-        listing = _edge_list(text, columns)
+        listing = _edge_list(text, rules) or _matrix(text, rules)
+    if rules.costs and listing.rows is None:
+        raise text.error("costs= picks columns of a CSV file of edges, and this is none; leave it out")
     for arc, k in np.argwhere(listing.costs < 0)[:1]:
         message = f"the cost {listing.costs[arc, k]:g} is negative; shortest paths need costs of 0 or more"
         raise text.error(message, listing.line_of(arc))
@@ -76,15 +82,19 @@ def _dimacs(text: Text, line: int, words: list[str]) -> Listing:
 
 def _raith_ehrgott(text: Text, line: int, words: list[str]) -> Listing:
     nodes, count = _sizes(text, line, words, "sp min")
-    ends = {}
+    ends: dict[str, tuple[str, int]] = {}
     for number, pair in itertools.islice(_content(text, line), 2):
         role = {"1": "source", "-1": "target"}.get(pair[-1])
         if len(pair) != 2:
             break
         if role is None or role in ends:
             raise text.error("expected 'SOURCE 1' and 'TARGET -1', once each", number)
-        ends[role], line = text.integer(pair[0], number, f"the {role}", 1, nodes) - 1, number
-    return attrs.evolve(_arc_lines(text, line, nodes, count, ""), ends=ends)
+        ends[role], line = (pair[0], number), number
+    listing = _arc_lines(text, line, nodes, count, "")
+    first = int(listing.names is None)
+    for role, (word, number) in ends.items():
+        listing.ends[role] = text.integer(word, number, f"the {role}", first, nodes - 1 + first) - first
+    return listing
 
 
 def _arc_lines(text: Text, after: int, nodes: int, count: int, mark: str) -> Listing:
@@ -106,9 +116,12 @@ def _arc_lines(text: Text, after: int, nodes: int, count: int, mark: str) -> Lis
         message = f"the header promises {count} arcs, but there are {len(table)}; {cure}"
         raise text.error(message, line_of(min(count, len(table) - 1)))
     ends = table[:, :2]
-    for arc, side in np.argwhere((ends < 1) | (ends > nodes) | (ends != np.rint(ends)))[:1]:
-        raise text.error(f"unknown node {ends[arc, side]:.12g}; nodes count from 1 to {nodes}", line_of(arc))
-    return Listing(text, nodes, ends.astype(np.int32) - 1, table[:, 2:], line_of)
+    low = int(ends.min() != 0 or ends.max() >= nodes)  # Some count from 0.
+    for arc, side in np.argwhere((ends < low) | (ends >= nodes + low) | (ends != np.rint(ends)))[:1]:
+        message = f"unknown node {ends[arc, side]:.12g}; nodes count from {low} to {nodes - 1 + low}"
+        raise text.error(message, line_of(arc))
+    names = None if low else [*map(str, range(nodes))]
+    return Listing(text, nodes, ends.astype(np.int32) - low, table[:, 2:], line_of, names)
 
 
 def _quick_table(lines: list[str], mark: str, width: int) -> Array | None:
@@ -130,23 +143,43 @@ def _unmarked(text: Text, after: int, mark: str) -> Iterator[tuple[int, str]]:
         yield number, " ".join(words[bool(mark) :])
 
 
-def _edge_list(text: Text, columns: list[str]) -> Listing:
-    # Whole cells come first, so that a title such as "Roads from A to B" does not pass for the header.
-    opening = [line.casefold().replace('"', "") for line in text.lines[:200]]
-    rows = [set(re.split(gap, line.strip())) for gap in (r" *[,;|\t] *", " +") for line in opening]
-    ends = next((pair for cells in rows for pair in END_COLUMNS if cells >= set(pair)), None)
-    if ends is None:
-        layouts = "DIMACS ('p sp'), Raith-Ehrgott ('sp min') or CSV with the columns from and to"
-        raise text.error(f"this is not a graph file; give {layouts}", 1)
-    table = read_table(text, [*ends, *columns])
-    if not columns:
-        others = [name for name in table.header if name and name.casefold() not in ends]
-        numbers = [name for name in others if table.is_numeric(name)]
-        columns = [name for name in numbers if not re.search(r"(^|[\s_-])(id|index|no)$|^#$", name, re.I)]
-        if len(columns) < len(others) or len(columns) > 3:
-            log.warning("%s: the costs are %s; choose others with costs=A,B", text.path, ", ".join(columns))
-    if not 1 <= len(columns) <= MAX_OBJECTIVES:
-        raise table.error(0, f"there must be 1 to {MAX_OBJECTIVES} columns of numbers, for the costs")
-    arcs, names = table.edges(*ends)
-    costs = np.column_stack([table.numbers(name) for name in columns])
-    return Listing(text, len(names), arcs, costs, lambda arc: table.rows[arc][0], names, columns)
+def _edge_list(text: Text, rules: TableRules) -> Listing | None:
+    edges = edges_of(text, rules.ends, rules.costs, rules.decimal)
+    if edges is None:
+        return None
+    if len(edges.costs) > MAX_OBJECTIVES:
+        raise edges.table.error(0, f"there must be 1 to {MAX_OBJECTIVES} columns of numbers, for the costs")
+    arcs, costs, rows = edges.arcs(rules.missing)
+    lines = np.array([line for line, _ in edges.table.rows])[rows]
+    named = [
+        f"{name} (and {edges.reverse[name]} back)" if name in edges.reverse else name for name in edges.costs
+    ]
+    taken = f" ({', '.join(edges.between)}), costs {', '.join(named)}"
+    return Listing(
+        text, len(edges.places), arcs, costs, lines.item, edges.places, edges.costs, {}, rows, taken
+    )
+
+
+def _matrix(text: Text, rules: TableRules) -> Listing:
+    layouts = (
+        "DIMACS ('p sp'), Raith-Ehrgott ('sp min'), a square matrix, or CSV with the columns from and to"
+    )
+    refusal = f"this is not a graph file; give {layouts} (or name those with ends=A,B)"
+    try:
+        matrix = matrix_of(text, str(text.path), rules.decimal)
+    except InputError as error:
+        reason = str(error).removeprefix(str(text.path)).lstrip(",: ")
+        raise text.error(f"{refusal}. As a matrix: {reason}") from None
+    diagonal = matrix.values.diagonal()
+    if matrix.labels is None and len(diagonal) < 5 and (np.isfinite(diagonal) & (diagonal > 0)).any():
+        raise text.error(refusal, 1)  # It may be a few edges without a header.
+    costs = matrix.distances(rules.missing, bool(rules.directed))
+    arcs = np.argwhere(np.isfinite(costs) & ~np.eye(len(costs), dtype=bool))
+    if (np.isnan(matrix.values) & np.isfinite(costs))[tuple(arcs.T)].any():
+        log.warning(
+            "%s: one triangle is blank, so the other serves both ways; directed=true keeps it", text.path
+        )
+    lines = np.array(matrix.lines)[arcs[:, 0]]
+    return Listing(
+        text, len(costs), arcs, costs[tuple(arcs.T)][:, None], lines.item, matrix.labels, taken=" of a matrix"
+    )

@@ -14,7 +14,6 @@ from moaco_core import (
     Instance,
     Listing,
     Map,
-    Path,
     Picture,
     Problem,
     RunContext,
@@ -26,6 +25,7 @@ from moaco_core import (
 from moaco_core.kernels import kernel
 from moaco_msp.bypasses import Bypasses
 from moaco_msp.distances import Distances
+from moaco_msp.ends import Between
 from moaco_msp.writing import edge_list
 
 MAX_NODES = 30_000_000
@@ -37,20 +37,23 @@ class ShortestPath(Problem):
     """Paths from `source` to `target` along `arcs` [arc, 2] that have `costs` [arc, objective].
 
     Nodes count from 0, and `labels` name them in files. Unless `directed`, each arc goes both ways.
-    With `coordinates` [node, 2], a path is shown on a map.
+    With `coordinates` [node, 2], a path is shown on a map. `keys` tell the arcs apart in `edges_of`.
+
+    A list of sources or targets means any of them. A solution's array then begins or ends with an added
+    node, which `nodes_of` leaves out.
     """
 
     name = "msp"
     algorithms = ("msp", "msp-basic")
     local_search = "dijkstra"
-    encoding: Path
+    encoding: Between
 
     def __init__(
         self,
         arcs: ArrayLike,
         costs: ArrayLike,
-        source: int,
-        target: int,
+        source: int | Sequence[int],
+        target: int | Sequence[int],
         *,
         nodes: int | None = None,
         directed: bool = True,
@@ -58,8 +61,12 @@ class ShortestPath(Problem):
         objectives: Sequence[str] | None = None,
         guide: str = "detour",
         coordinates: ArrayLike | None = None,
+        keys: Sequence[Any] | None = None,
     ) -> None:
         ends, values = _checked(arcs, costs)
+        if keys is not None and len(keys) != len(ends):
+            raise InputError(f"give a key for each of the {len(ends)} arcs")
+        self._names, self._keys = (None if given is None else [*given] for given in (labels, keys))
         if not directed:
             ends, values = np.vstack([ends, ends[:, ::-1]]), np.vstack([values, values])
         if nodes is None:
@@ -72,20 +79,21 @@ class ShortestPath(Problem):
         self.objectives = [f"cost{k + 1}" for k in range(count)] if objectives is None else list(objectives)
         if not len(self.objectives) == len(set(self.objectives)) == count:
             raise InputError(f"give {count} names of objectives, all different")
-        self.encoding = Path(nodes, ends, source, target, labels=labels)
+        self.encoding = Between(nodes, ends, source, target, labels)
         self.source, self.target, self.guide = self.encoding.source, self.encoding.target, guide
         self.coordinates = None if coordinates is None else numeric(coordinates, "coordinates")
         if self.coordinates is not None and self.coordinates.shape != (nodes, 2):
             raise InputError(f"coordinates must be an x and a y for each of the {nodes} nodes")
         self.whole = values.dtype.kind == "i"
-        self.arcs, self.costs = ends.astype(np.int32), values.astype(np.float64)
+        self.arcs, self.costs = self.encoding.arcs, np.zeros((len(self.encoding.arcs), count))
+        self.costs[: len(values)] = values
         # A label holds a path's cost plus a bound on the rest, in floating point.
         longest = np.minimum(self.costs.sum(axis=0), self.costs.max(axis=0) * nodes).max()
         if self.whole and 2 * longest >= 2**53:
             raise InputError(
                 "a path's cost could pass 2^52, beyond which sums are not exact; scale costs down"
             )
-        self.distances = Distances(nodes, self.arcs, self.costs, self.source, self.target)
+        self.distances = Distances(self.size, self.arcs, self.costs, self.source, self.target)
         self.encoding.heuristic = getattr(self.distances, f"by_{guide}")
 
     def evaluate(self, solutions: Array) -> Array:
@@ -105,16 +113,36 @@ class ShortestPath(Problem):
             raise InputError(f"a weight is {len(self.objectives)} numbers from 0 to 1e150")
         return self.encoding.from_arcs(self.distances.tree(weight, whole=False)[1][None])[0]
 
+    def nodes_of(self, solution: ArrayLike) -> list[Any]:
+        """A path's nodes: the `labels` as they were given, or else numbers from 0."""
+        nodes = self._steps(solution)[0].tolist()
+        return nodes if self._names is None else [self._names[node] for node in nodes]
+
+    def edges_of(self, solution: ArrayLike) -> list[tuple[Any, ...]]:
+        """A path's arcs as (from, to), or as (from, to, key) if there are `keys`."""
+        pairs, keys = [*itertools.pairwise(self.nodes_of(solution))], self._keys
+        if keys is None:
+            return pairs
+        return [
+            (*pair, keys[arc % len(keys)]) for pair, arc in zip(pairs, self._steps(solution)[1], strict=True)
+        ]
+
     def picture(self, solution: Array) -> Picture:
         """The path on a map, or else its arcs and their costs."""
-        steps = solution[solution >= 0]
-        names = [*map(self.encoding.label, steps % self.size)]
+        nodes, arcs = self._steps(solution)
+        names = [*map(self.encoding.label, nodes)]
         if self.coordinates is not None:
-            return Map(self.coordinates[steps % self.size], [np.arange(len(steps))], names)
-        arcs = self.encoding.arcs_of(solution[None])[0]
-        costs = self.costs[arcs[arcs >= 0]].tolist()
+            return Map(self.coordinates[nodes], [np.arange(len(nodes))], names)
+        costs = self.costs[arcs].tolist()
         rows = [[*ends, *own] for ends, own in zip(itertools.pairwise(names), costs, strict=True)]
         return Listing(["from", "to", *self.objectives], rows)
+
+    def _steps(self, solution: ArrayLike) -> tuple[Array, Array]:
+        """A path's nodes and arcs, without those that were added."""
+        path = self.encoding.checked(np.atleast_2d(solution))[:1]
+        nodes, arcs = path[path >= 0] % self.size, self.encoding.arcs_of(path)[0]
+        arcs = arcs[arcs >= 0]
+        return nodes[nodes < self.encoding.nodes], arcs[(self.arcs[arcs] < self.encoding.nodes).all(axis=1)]
 
     def defining_data(self) -> dict[str, Any]:
         return {"arcs": self.arcs, "costs": self.costs, "source": self.source, "target": self.target}
@@ -126,7 +154,10 @@ class ShortestPath(Problem):
         """An arc's weight is the sum of its costs, each relative to its objective's mean."""
         means = self.costs.mean(axis=0)
         weights = (self.costs / np.where(means > 0, means, 1)).sum(axis=1)
-        return WeightedGraph(self.size, self.arcs, weights, np.unique([self.source, self.target]))
+        added = self.arcs[(self.arcs >= self.encoding.nodes).any(axis=1)]
+        return WeightedGraph(
+            self.size, self.arcs, weights, np.unique([self.source, self.target, *added.flat])
+        )
 
     def contract(self, groups: Array) -> "ShortestPath":
         """A merged node has the name of its first member."""

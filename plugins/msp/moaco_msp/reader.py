@@ -1,6 +1,5 @@
 """An instance from one or more graph files."""
 
-import difflib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
@@ -8,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from moaco_core import Array, InputError, excerpt, parameter, read_text
-from moaco_msp.formats import Listing, read_listing
+from moaco_core import Array, InputError, excerpt, find_places, log, parameter, read_text
+from moaco_msp.formats import Listing, TableRules, read_listing
 from moaco_msp.generator import RandomGraph
 from moaco_msp.problem import GUIDES, ShortestPath
 
@@ -23,32 +22,39 @@ class GraphFiles:
 
     name: ClassVar[str] = "msp"
     generator: ClassVar[type] = RandomGraph
-    source: str | None = parameter(None, "The first node, unless the file gives it.")
-    target: str | None = parameter(None, "The last node, unless the file gives it.")
-    directed: bool = parameter(True, "False makes each arc a two-way road.")
-    costs: str = parameter(
-        "", "The CSV columns to minimise, as in km,toll; by default all that hold numbers."
+    source: str | None = parameter(None, "The first node, unless the file gives it; a,b for either.")
+    target: str | None = parameter(None, "The last node, unless the file gives it; c,d for either.")
+    directed: bool | None = parameter(
+        None, "False makes each arc a two-way road; true keeps even a triangular matrix one-way."
     )
+    costs: str = parameter("", "The CSV columns to minimise, as in km,toll; by default all that hold costs.")
     guide: str = parameter(
         "detour",
         "Ants prefer arcs by what they add to the weighted distance to the target, or by its inverse.",
         choices=GUIDES,
     )
+    ends: str = parameter("", "The two CSV columns that name an arc's ends, as in here,there.")
+    missing: str | None = parameter(None, "The number that means no arc, in a table.")
+    decimal: str = parameter("", "The decimal mark, point or comma, where a table does not show it.")
 
     def read(self, files: Sequence[Path]) -> ShortestPath:
-        columns = [name.strip() for name in self.costs.split(",") if name.strip()]
-        first = read_listing(read_text(files[0]), columns)
+        rules = TableRules(self.costs, self.ends, self.directed, self.missing, self.decimal)
+        first = read_listing(read_text(files[0]), rules)
         costs, objectives = [first.costs], _objectives(first, len(files))
         for file in files[1:]:
-            other = read_listing(read_text(file), columns)
+            other = read_listing(read_text(file), rules)
             costs.append(_aligned(first, other))
             objectives += _objectives(other, len(files))
-        source, target = _node(first, "source", self.source), _node(first, "target", self.target)
-        arcs, nodes, names = first.arcs, first.nodes, first.names
+        source, target = _nodes(first, "source", self.source), _nodes(first, "target", self.target)
+        arcs, nodes, names, directed = first.arcs, first.nodes, first.names, self.directed is not False
+        ends = (" or ".join(names[at] if names else str(at + 1) for at in own) for own in (source, target))
+        graph = f"{nodes} nodes, {len(arcs)} {'one' if directed else 'two'}-way arcs{first.taken}"
+        named = "" if objectives == first.objectives else f", costs {', '.join(objectives)}"
+        log.info("%s: %s%s; from %s to %s", ", ".join(file.name for file in files), graph, named, *ends)
         del first  # Its lines take more memory than the problem will.
         try:
             return ShortestPath(
-                arcs, np.hstack(costs), source, target, nodes=nodes, directed=self.directed, labels=names,
+                arcs, np.hstack(costs), source, target, nodes=nodes, directed=directed, labels=names,
                 objectives=objectives if len(set(objectives)) == len(objectives) else None, guide=self.guide,
             )  # fmt: skip
         except InputError as error:
@@ -65,22 +71,22 @@ def _objectives(listing: Listing, files: int) -> list[str]:
     return [f"cost{k + 1}" for k in range(count)]
 
 
-def _node(listing: Listing, role: str, given: str | None) -> int:
+def _nodes(listing: Listing, role: str, given: str | None) -> list[int]:
     if given is None:
         if role not in listing.ends:
             raise listing.text.error(f"the file names no {role}; add {role}=NODE after the files")
-        return listing.ends[role]
-    name = " ".join(given.split())
-    if listing.names is None:
-        if name.isdecimal() and len(name) < 12 and 1 <= int(name) <= listing.nodes:
-            return int(name) - 1
-        hint = f"nodes count from 1 to {listing.nodes}"
-    elif name in listing.names:
-        return listing.names.index(name)
-    else:
-        near = difflib.get_close_matches(name[:100], listing.names[:100_000], n=1)
-        hint = f"did you mean {excerpt(near[0])}?" if near else "no arc starts or ends there"
-    raise listing.text.error(f"the {role} {excerpt(name)} is an unknown node; {hint}")
+        return [listing.ends[role]]
+    if listing.names is not None:
+        try:
+            return find_places(given, listing.names, role)
+        except InputError as error:
+            raise listing.text.error(str(error)) from None
+    words = [word.strip() for word in given.split(",")]
+    for word in words:  # A large graph is spared its list of names.
+        if not (word.isdecimal() and len(word) < 12 and 1 <= int(word) <= listing.nodes):
+            hint = f"nodes count from 1 to {listing.nodes}"
+            raise listing.text.error(f"the {role} {excerpt(word)} is an unknown node; {hint}")
+    return [int(word) - 1 for word in words]
 
 
 def _aligned(first: Listing, other: Listing) -> Array:
