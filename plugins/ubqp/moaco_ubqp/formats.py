@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_core import Text, excerpt, log, read_matrix
+from moaco_core import Text, excerpt, log
 from moaco_ubqp.quadratic import MAX_COEFFICIENTS, MAX_OBJECTIVES, MAX_VARIABLES, Entries
 
 Rows = list[tuple[int, str]]
@@ -16,7 +16,8 @@ class Format(NamedTuple):
     title: str
     maximise: bool
     counting: str
-    read: Callable[[Text, Rows], list[Entries]]
+    read: Callable[[Text, Rows], list[Entries]] | None = None
+    """None for a table."""
 
 
 def pick_instance(text: Text, rows: Rows, instance: int | None) -> Rows:
@@ -59,7 +60,7 @@ def _triples(text: Text, rows: Rows, size: int, count: int, first: int) -> Entri
     return Entries(size, i, j, table[:, 2])
 
 
-def _triangle(text: Text, rows: Rows) -> Entries:
+def triangle(text: Text, rows: Rows) -> Entries:
     """Entries that name each pair once, for one listed both ways would count double."""
     entries = _triples(text, rows, *_sizes(text, rows[0]), 1)
     keys = np.minimum(entries.rows, entries.columns) * entries.size + np.maximum(
@@ -73,11 +74,11 @@ def _triangle(text: Text, rows: Rows) -> Entries:
 
 
 def _symmetric(text: Text, rows: Rows) -> list[Entries]:
-    return [_triangle(text, rows).mirrored()]
+    return [triangle(text, rows).mirrored()]
 
 
 def _graph(text: Text, rows: Rows) -> list[Entries]:
-    return [_triangle(text, rows).cut()]
+    return [triangle(text, rows).cut()]
 
 
 def _program_line(text: Text, row: tuple[int, str], layout: str) -> list[str]:
@@ -91,7 +92,11 @@ def _qbsolv(text: Text, rows: Rows) -> list[Entries]:
     for at, comment in text.rows():
         if stated := re.match(r"c\s+(scale|offset)\s*[:=]", comment):
             log.warning(
-                "%s", text.error(f"the {stated[1]} in this comment is ignored, as qbsolv ignores it", at)
+                "%s",
+                text.error(
+                    f"the {stated[1]} in this comment is ignored, as by qbsolv; offset= adds a constant",
+                    at,
+                ),
             )
     line, (size, *counts) = rows[0][0], _program_line(text, rows[0], "p qubo 0 variables diagonals couplers")
     count = sum(text.integer(word, line, "a number of entries", 0, MAX_COEFFICIENTS) for word in counts)
@@ -108,15 +113,12 @@ def _mubqp(text: Text, rows: Rows) -> list[Entries]:
     return [Entries.of(column.reshape(size, size).T, "the matrix") for column in table.T]
 
 
-def _csv(text: Text, rows: Rows) -> list[Entries]:
-    return [Entries.of(read_matrix(text)[0], str(text.path))]
-
-
 FORMATS = {
     "orlib": Format("OR-Library", True, "off-diagonal entries count twice", _symmetric),
     "biqmac": Format("Biq Mac", False, "off-diagonal entries count twice", _symmetric),
     "qbsolv": Format("qbsolv", False, "each entry counts once", _qbsolv),
     "mubqp": Format("mUBQP", True, "each entry counts once", _mubqp),
     "gset": Format("Gset max-cut", True, "each edge of the cut counts once", _graph),
-    "csv": Format("a CSV matrix", False, "each entry counts once", _csv),
+    "csv": Format("a CSV matrix", False, "each entry counts once"),
+    "triples": Format("a list of terms", False, "each entry counts once"),
 }

@@ -7,12 +7,14 @@ import numpy as np
 from moaco_core import Array
 from moaco_core.kernels import Front, covered, helper, kernel
 from moaco_ubqp.quadratic import Quadratic
+from moaco_ubqp.variables import Variables
 
 
 class Flippable(Protocol):
     """What this needs of a UBQP."""
 
     form: Quadratic
+    encoding: Variables
 
     @property
     def signs(self) -> Array: ...
@@ -22,7 +24,7 @@ class Flippable(Protocol):
 
 
 class Flips:
-    """A move is a solution's row and a variable."""
+    """A move is a solution's row and a free variable."""
 
     levels = 1
 
@@ -31,15 +33,15 @@ class Flips:
         self.batch = int(np.clip(1e5 / problem.form.linear.size, 1, 64))
 
     def neighbours(self, solutions: Array, costs: Array, level: int, front: Front) -> tuple[Array, Array]:
-        problem = self.problem
-        points, moves = _uncovered(problem.form, self.signs, solutions, costs, front, problem.whole)
+        problem, parts = self.problem, self.problem.encoding.free_part(solutions)
+        points, moves = _uncovered(problem.form, self.signs, parts, costs, front, problem.whole)
         if not problem.whole:  # Rounding must not pass an old point off as a new one.
             points = problem.evaluate(self.apply(solutions, moves)) * self.signs
         return points, moves
 
     def apply(self, solutions: Array, moves: Array) -> Array:
         built = solutions[moves[:, 0]]
-        built[np.arange(len(moves)), moves[:, 1]] ^= 1
+        built[np.arange(len(moves)), self.problem.encoding.searched[moves[:, 1]]] ^= 1
         return built
 
 

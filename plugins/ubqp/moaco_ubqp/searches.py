@@ -1,6 +1,6 @@
 """The local searches for weighted sums."""
 
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import attrs
 import numpy as np
@@ -23,15 +23,17 @@ def _walker(run: Run, patience: int, low: float, high: float) -> Improver:
     problem = run.problem
     assert isinstance(problem, UBQP)
     landscapes = run.shared(Landscapes, lambda: Landscapes(problem.form, problem.signs))
-    sparse = SCAN_RATIO * (len(problem.form.partners) / problem.size + 1) < problem.size
+    variables, size = problem.encoding, len(problem.encoding.searched)
+    sparse = SCAN_RATIO * (len(problem.form.partners) / size + 1) < size
     ranked = sparse and not (landscapes.exact and landscapes.reach[0] >= 2 ** (62 - TIE_BITS))
 
     def improve(solutions: Array, weights: Array, streams: Array) -> Array:
+        parts = variables.free_part(solutions)
         changes = np.flatnonzero((weights[1:] != weights[:-1]).any(axis=1)) + 1
         for start, end in zip([0, *changes], [*changes, len(solutions)], strict=True):
             land = landscapes.of(weights[start])
-            walk(land, solutions[start:end], patience, low, high, ranked, streams[start:end], run.halt)
-        return solutions
+            walk(land, parts[start:end], patience, low, high, ranked, streams[start:end], run.halt)
+        return variables.whole(parts)
 
     return improve
 
@@ -62,5 +64,5 @@ class OneFlipTabu:
     spread: float = parameter(3.0, "The factor by which that may stray either way.", low=1, high=10)
 
     def start(self, run: Run) -> Improver:
-        typical = max(self.tenure * run.problem.size, 5)
+        typical = max(self.tenure * len(cast(UBQP, run.problem).encoding.searched), 5)
         return _walker(run, self.patience, typical / self.spread, typical * self.spread)
