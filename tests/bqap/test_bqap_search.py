@@ -24,7 +24,18 @@ def starts(problem, count):
 def path_of(problem, steps, tenure, overdue=10**6):
     start, path = starts(problem, 1)[0], np.empty(steps, np.int32)
     terms, stream = terms_of(problem.flows[0], problem.distance), np.ones(1, np.uint64)
-    walk(terms, start.copy(), steps, tenure, tenure, overdue, path, stream, np.zeros(1, np.uint8))
+    walk(
+        terms,
+        start.copy(),
+        steps,
+        tenure,
+        tenure,
+        overdue,
+        np.empty(0, np.int64),
+        path,
+        stream,
+        np.zeros(1, np.uint8),
+    )
     return start, visit(start, path, np.arange(steps))
 
 

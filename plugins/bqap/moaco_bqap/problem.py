@@ -1,17 +1,19 @@
 """The problem: facilities, locations, and the cost of each kind of flow between them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from moaco_bqap import tables
 from moaco_bqap.bound import gilmore_lawler
 from moaco_bqap.neighbourhood import Exchanges
+from moaco_bqap.placements import Placements, find
 from moaco_bqap.solutions import read_assignments
 from moaco_core import (
     Array,
-    Assignment,
+    Encoding,
     InputError,
     Listing,
     Neighbourhood,
@@ -19,6 +21,8 @@ from moaco_core import (
     RunContext,
     State,
     Text,
+    excerpt,
+    matrix_of,
     numeric,
 )
 from moaco_core.kernels import kernel
@@ -30,11 +34,14 @@ MAX_OBJECTIVES = 100
 class QAP(Problem):
     """Minimise `sum(flow[i, j] * distance[p[i], p[j]])` for each flow matrix.
 
-    `flows` is one matrix or a sequence of them, and `p[i]` is the location of facility i.
+    `flows` is one matrix or a sequence of them, and `p[i]` is the location of facility i. With more
+    locations than facilities, the spare ones follow. pandas frames are matched by their labels.
+    `fixed` gives facilities their locations, by label or else by position from 0.
     """
 
     name = "bqap"
     local_search = "robust-tabu"
+    encoding: Placements
 
     def __init__(
         self,
@@ -44,27 +51,43 @@ class QAP(Problem):
         objectives: Sequence[str] | None = None,
         locations: Sequence[Any] | None = None,
         facilities: Sequence[Any] | None = None,
+        fixed: Mapping[Any, Any] | None = None,
     ) -> None:
-        self.distance, self.flows = _checked(distance, flows)
-        count = len(self.flows)
-        self.encoding = Assignment(len(self.distance), labels=locations)
-        self.facilities = Assignment(self.size, labels=facilities).labels
+        distance, flows, named = _from_frames(distance, flows)
+        locations = named[0] if locations is None else locations
+        facilities = named[1] if facilities is None else facilities
+        self.distance, given = _checked(distance, flows)
+        (count, placed, _), size = given.shape, len(self.distance)
+        # A spare location holds a facility without flows.
+        self.flows = np.pad(given, ((0, 0), (0, size - placed), (0, size - placed)))
+        self.facilities, pins = Encoding(placed, facilities).labels, dict[int, int]()
+        for facility, location in (fixed or {}).items():
+            at = find(location, locations, size, "location")
+            if pins.setdefault(find(facility, facilities, placed, "facility"), at) != at:
+                raise InputError(f"the facility {excerpt(facility)} is fixed at two locations; choose one")
+        self.encoding = Placements(size, locations, self.facilities, pins)
         self.objectives = [f"f{k + 1}" for k in range(count)] if objectives is None else list(objectives)
         if len(self.objectives) != count:
             raise InputError(f"expected {count} objective names, one a flow; found {len(self.objectives)}")
         self.algorithms = ("qap-ants",) if count == 1 else ("bqap-hybrid", "bqap-ants")
 
     def evaluate(self, solutions: Array) -> Array:
-        return _costs(self.flows, self.distance, self.encoding.checked(solutions))
+        return _costs(self.flows, self.distance, self.encoding.settled(self.encoding.checked(solutions)))
+
+    def placement(self, solution: ArrayLike) -> dict[str, str]:
+        """Each facility's location, by their labels."""
+        places, labels = (
+            self.encoding.settled(self.encoding.checked(np.atleast_2d(solution)))[0],
+            self.encoding.labels,
+        )
+        return {facility: labels[at] for facility, at in zip(self.facilities, places, strict=False)}
 
     def picture(self, solution: Array) -> Listing:
-        locations = self.encoding.labels
-        return Listing(
-            ["facility", "location"], [*zip(self.facilities, (locations[at] for at in solution), strict=True)]
-        )
+        return Listing(["facility", "location"], [*self.placement(solution).items()])
 
     def defining_data(self) -> dict[str, Any]:
-        return {"distances": self.distance, "flows": self.flows}
+        fixed = {"fixed": [*self.encoding.fixed.items()]} if self.encoding.fixed else {}
+        return {"distances": self.distance, "flows": self.flows, **fixed}
 
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
         return Exchanges(self)
@@ -74,7 +97,21 @@ class QAP(Problem):
         return gilmore_lawler(self.flows, self.distance, weights)
 
     def read_solutions(self, text: Text) -> Array:
-        return read_assignments(self, text)
+        return read_assignments(self, len(self.facilities), text)
+
+
+def _from_frames(distance: Any, flows: Any) -> tuple[Any, Any, list[list[str] | None]]:
+    """Arrays in place of any frames, and the names of the locations and the facilities."""
+    locations = facilities = None
+    if hasattr(distance, "columns"):
+        matrix = matrix_of(distance, "the distance matrix")
+        distance, locations = tables.distances(matrix), matrix.labels
+    listed = flows if isinstance(flows, list | tuple) else [flows]
+    if any(hasattr(flow, "columns") for flow in listed):
+        flows, facilities = tables.flows(
+            [matrix_of(flow, f"flow matrix {k}") for k, flow in enumerate(listed, 1)]
+        )
+    return distance, flows, [locations, facilities]
 
 
 def _checked(distance: ArrayLike, flows: Any) -> tuple[Array, Array]:
@@ -91,9 +128,12 @@ def _checked(distance: ArrayLike, flows: Any) -> tuple[Array, Array]:
         raise InputError(f"expected 1 to {MAX_OBJECTIVES} flow matrices, found {len(flows)}")
     flows = [numeric(flow, f"flow matrix {k + 1}") for k, flow in enumerate(flows)]
     for k, flow in enumerate(flows):
-        if flow.shape != distance.shape:
-            expected = f"expected the shape {distance.shape}, like the distances"
-            raise InputError(f"flow matrix {k + 1}: {expected}; found {flow.shape}")
+        size = len(flows[0]) if flows[0].ndim and 0 < len(flows[0]) < len(distance) else len(distance)
+        if flow.shape != (size, size):
+            cure = "flows must be square and alike, with no more facilities than locations"
+            raise InputError(
+                f"flow matrix {k + 1}: expected the shape {(size, size)}; found {flow.shape}; {cure}"
+            )
     kind = np.result_type(distance, *flows)
     with np.errstate(over="ignore"):
         heaviest = max(float(np.abs(flow, dtype=float).sum()) for flow in flows)

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
-import numpy as np
 
+from moaco_bqap import tables
 from moaco_bqap.generator import QAPGenerator
 from moaco_bqap.problem import MAX_FACILITIES, MAX_OBJECTIVES, QAP
-from moaco_core import InputError, Text, excerpt, parameter, read_matrix, read_text
+from moaco_core import InputError, Text, excerpt, log, matrix_of, parameter, read_text
+
+Parts = tuple[Any, Any, dict[str, Any], str]
+"""The distances, the flows, the names, and the layout in words."""
 
 
 @attrs.frozen
@@ -27,12 +30,43 @@ class QAPReader:
         "mqap has the distances first and qaplib the flows; auto takes qaplib for a size and two matrices.",
         choices=["auto", "mqap", "qaplib"],
     )
+    fixed: str = parameter("", "Facilities and their locations, as in 2:5,saw:hall.")
+    missing: str | None = parameter(
+        None, "none takes a triangle of zeros in the distances as it is.", choices=["none"]
+    )
+    decimal: str = parameter("", "The decimal mark, point or comma, where a table does not show it.")
 
     def read(self, files: Sequence[Path]) -> QAP:
         texts = [read_text(file) for file in files]
-        return self._read_one(texts[0]) if len(texts) == 1 else _read_tables(texts)
+        distance, flows, names, layout = (
+            self._read_one(texts[0]) if len(texts) == 1 else self._read_tables(texts)
+        )
+        try:
+            problem = QAP(distance, flows, fixed=_pairs(self.fixed), **names)
+        except InputError as error:
+            raise texts[0].error(str(error)) from None
+        encoding = problem.encoding
+        held = [f"; {problem.facilities[a]} fixed at {encoding.labels[b]}" for a, b in encoding.fixed.items()]
+        sizes = (
+            f"{problem.size} locations, {encoding.count} facilities, flows {', '.join(problem.objectives)}"
+        )
+        log.info("%s: %s, %s%s", texts[0].path.name, layout, sizes, "".join(held))
+        return problem
 
-    def _read_one(self, text: Text) -> QAP:
+    def _read_tables(self, texts: list[Text]) -> Parts:
+        first, *others = (matrix_of(text, str(text.path), self.decimal) for text in texts)
+        flows, facilities = tables.flows(others)
+        if len(flows[0]) > len(first.values):
+            expected = (
+                f"expected {len(first.values)} rows at most, as in the distances; found {len(flows[0])}"
+            )
+            raise texts[1].error(f"{expected}; give the distances first, with a location for every facility")
+        names = [text.path.name.partition(".")[0] for text in texts[1:]]
+        objectives = names if len(set(names) - {""}) == len(names) else None
+        labels = {"objectives": objectives, "locations": first.labels, "facilities": facilities}
+        return tables.distances(first, self.missing), flows, labels, "the distances"
+
+    def _read_one(self, text: Text) -> Parts:
         rows = text.rows("#")
         if not rows:
             raise text.error("it holds only comments")
@@ -47,8 +81,8 @@ class QAPReader:
         if self.format == "qaplib" or (self.format == "auto" and count == 1 and header[0].isdigit()):
             if count > 1:
                 raise text.error(f"a QAPLIB file has one flow matrix, not {count}; drop format=qaplib", line)
-            matrices = matrices[::-1]
-        return _build(text, matrices[0], matrices[1:])
+            return matrices[1], matrices[:1], {}, "flows before distances"
+        return matrices[0], matrices[1:], {}, "distances before flows"
 
 
 def _header(text: Text, line: int, header: str) -> tuple[int, int | None]:
@@ -71,35 +105,12 @@ def _header(text: Text, line: int, header: str) -> tuple[int, int | None]:
     return size, text.integer(stated["objectives"], line, "the number of objectives", 1, MAX_OBJECTIVES)
 
 
-def _read_tables(texts: list[Text]) -> QAP:
-    distance, locations = read_matrix(texts[0])
-    flows, facilities = [], None
-    for text in texts[1:]:
-        flow, labels = read_matrix(text)
-        if len(flow) != len(distance):
-            expected = f"expected {len(distance)} rows, as in {texts[0].path.name}"
-            raise text.error(f"{expected}; found {len(flow)}; give matrices of one size")
-        facilities = facilities or labels
-        if labels and facilities:
-            for name in sorted(set(facilities) - set(labels))[:1]:
-                raise text.error(f"it lacks {excerpt(name)}; every flow matrix must name the same facilities")
-            order = [labels.index(name) for name in facilities]
-            flow = flow[np.ix_(order, order)]
-        flows.append(flow)
-    names = [text.path.name.partition(".")[0] for text in texts[1:]]
-    distinct = len(set(names) - {""}) == len(names)
-    return _build(
-        texts[0],
-        distance,
-        flows,
-        objectives=names if distinct else None,
-        locations=locations,
-        facilities=facilities,
-    )
-
-
-def _build(text: Text, *matrices: Any, **names: Any) -> QAP:
-    try:
-        return QAP(*matrices, **names)
-    except InputError as error:
-        raise text.error(str(error)) from None
+def _pairs(text: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for pair in [text] if text.count(":") == 1 else filter(str.strip, text.split(",")):
+        facility, colon, location = map(str.strip, pair.partition(":"))
+        if not colon:
+            raise InputError(f"fixed is {excerpt(text)}; write FACILITY:LOCATION, as in fixed=2:5,3:1")
+        if pairs.setdefault(facility, location) != location:
+            raise InputError(f"the facility {excerpt(facility)} is fixed at two locations; choose one")
+    return pairs

@@ -1,6 +1,6 @@
 """The local searches for weighted sums."""
 
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import attrs
 import numpy as np
@@ -35,12 +35,13 @@ class TwoExchange:
     refuses = staticmethod(_refuses)
 
     def start(self, run: Run) -> Improver:
-        flows = _weighted_flows(run)
+        flows, encoding = _weighted_flows(run), cast(QAP, run.problem).encoding
+        barred = encoding.barred()
 
         def improve(solutions: Array, weights: Array, streams: Array) -> Array:
-            for row, solution in enumerate(solutions):
+            for row, solution in enumerate(encoding.tidy(solutions)):
                 terms = flows.terms(weights[row])
-                walk(terms, solution, 0, 0, 0, MAX_STEPS, NO_PATH, streams[row : row + 1], run.halt)
+                walk(terms, solution, 0, 0, 0, MAX_STEPS, barred, NO_PATH, streams[row : row + 1], run.halt)
             return solutions
 
         return improve
@@ -67,9 +68,13 @@ class RobustTabu:
     def start(self, run: Run) -> Improver:
         problem, flows = run.problem, _weighted_flows(run)
         assert isinstance(problem, QAP)
-        size, harvest = problem.size, self.harvest and run.objectives > 1
+        # Only the facilities that can move count towards a tenure.
+        size, harvest = (
+            problem.encoding.count - len(problem.encoding.fixed),
+            self.harvest and run.objectives > 1,
+        )
         shortest, longest = (round(size * self.tenure * (1 + side * self.spread)) for side in (-1, 1))
-        rules = (self.steps, shortest, longest, int(self.aspiration * size**2))
+        rules = (self.steps, shortest, longest, int(self.aspiration * size**2), problem.encoding.barred())
         objectives = [terms_of(flow, problem.distance) for flow in problem.flows] if harvest else []
 
         def search(solution: Array, weight: Array, stream: Array) -> Array:
@@ -84,7 +89,7 @@ class RobustTabu:
             return np.vstack([solution, others[(others != solution).any(axis=1)]])
 
         def improve(solutions: Array, weights: Array, streams: Array) -> Array | tuple[Array, Array]:
-            rows = np.arange(len(solutions))
+            rows, solutions = np.arange(len(solutions)), problem.encoding.tidy(solutions)
             found = [search(solutions[row], weights[row], streams[row : row + 1]) for row in rows]
             return (np.concatenate(found), rows.repeat([*map(len, found)])) if harvest else solutions
 

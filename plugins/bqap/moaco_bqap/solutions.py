@@ -5,8 +5,9 @@ import numpy as np
 from moaco_core import Array, Problem, Text, log, split_words
 
 
-def read_assignments(problem: Problem, text: Text) -> Array:
-    size, count = problem.size, len(problem.objectives)
+def read_assignments(problem: Problem, size: int, text: Text) -> Array:
+    """`size` is the number of facilities."""
+    count = len(problem.objectives)
     rows = [(line, split_words(content)) for line, content in text.rows()]
     words = [word for _, row in rows for word in row]
     by_line = all(len(row) == size for _, row in rows)

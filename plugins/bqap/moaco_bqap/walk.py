@@ -49,12 +49,13 @@ def _ban(banned: Array, free_at: Array, places: Array, facility: int) -> None:
 @kernel
 def walk(
     terms: Terms, best: Array, steps: int, shortest: int, longest: int, overdue: int,
-    path: Array, stream: Array, halt: Array,
+    barred: Array, path: Array, stream: Array, halt: Array,
 ) -> int:  # fmt: skip
     """Descend, make `steps` tabu moves, and leave the best solution met, a local optimum, in `best`.
 
     Tenures are drawn from `shortest` to `longest`. An exchange whose two placements have been
     free for `overdue` steps is forced. `path` gets the first moves; their number is returned.
+    The pairs in `barred` are never exchanged.
     """
     size, kind, places = len(best), terms.flow.dtype, best.copy()
     pairs = size * (size - 1) // 2
@@ -62,9 +63,12 @@ def walk(
     banned, free_at = np.zeros((size, size), np.int32), np.zeros(pairs, np.int32)
     fill(terms, places, load, deltas, halt)
     step, end, gap = 0, -1, 0  # `gap` is the best cost less the present one.
-    while pairs and not halt[0]:
+    ceiling = np.iinfo(deltas.dtype).max
+    while pairs > len(barred) and not halt[0]:
+        for pair in barred:
+            deltas[pair] = ceiling
         pair = _best_move(deltas, free_at, step, gap)
-        if pair < 0:
+        while pair < 0 or deltas[pair] == ceiling:
             pair = below(stream, pairs)
         if deltas[pair] >= gap:
             if end < 0:
@@ -72,7 +76,10 @@ def walk(
             if step >= end:
                 break
             r, s = pair_of(step % pairs)
-            if max(banned[r, places[s]], banned[s, places[r]]) + overdue < step:
+            if (
+                max(banned[r, places[s]], banned[s, places[r]]) + overdue < step
+                and deltas[step % pairs] < ceiling
+            ):
                 pair = step % pairs
         u, v = pair_of(pair)
         gap -= deltas[pair]
