@@ -4,10 +4,10 @@ from pathlib import Path
 
 from moaco_core import hookimpl
 from moaco_transport.problem import Transport
-from moaco_transport.reader import RoadFiles
+from moaco_transport.reader import RoadFiles, from_pandas
 from moaco_transport.search import Reroute
 
-__all__ = ["Transport"]
+__all__ = ["Transport", "from_pandas"]
 
 
 @hookimpl

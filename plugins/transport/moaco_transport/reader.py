@@ -1,15 +1,28 @@
 """An instance from a table of roads and a table of loads."""
 
+import contextlib
 import difflib
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from moaco_core import Array, InputError, Table, Text, excerpt, parameter, read_table, read_text
+from moaco_core import (
+    Array,
+    InputError,
+    Table,
+    Text,
+    edges_of,
+    excerpt,
+    log,
+    parameter,
+    read_table,
+    read_text,
+    text_of,
+)
 from moaco_transport.generator import RandomNetwork
 from moaco_transport.network import stranded
 from moaco_transport.problem import LARGEST, LOAD_COLUMNS, ROAD_COLUMNS, Transport
@@ -29,20 +42,30 @@ class RoadFiles:
     max_sediment: float | None = parameter(
         None, "The most sediment that a plan may yield.", low=0, high=LARGEST
     )
+    ends: str = parameter("", "The two columns that name a road's ends, as in here,there.")
+    costs: str = parameter("", "The roads' three columns of fixed cost, variable cost and sediment.")
+    decimal: str = parameter("", "The decimal mark, point or comma, where a table does not show it.")
 
     def read(self, files: Sequence[Path]) -> Transport:
         if len(files) != 2:
             raise InputError(f"transport takes two files, the roads and the loads; got {len(files)}")
-        texts = sorted(map(read_text, files), key=_likeness_to_loads)
-        roads, loads = read_table(texts[0], ROAD_COLUMNS), read_table(texts[1], LOAD_COLUMNS)
-        ends, names = roads.edges(*ROAD_COLUMNS[:2])
+        return self._build(*sorted(map(read_text, files), key=_likeness_to_loads))
+
+    def _build(self, road_text: Text, load_text: Text) -> Transport:
+        roads, road_columns = _table(road_text, ROAD_COLUMNS, self.ends, self.costs, self.decimal)
+        loads, load_columns = _table(load_text, LOAD_COLUMNS, "", "", self.decimal)
+        ends, names = roads.edges(*road_columns[:2])
         number = {name: at for at, name in enumerate(names)}
-        trips = np.column_stack([_nodes(loads, column, number) for column in LOAD_COLUMNS[:2]])
-        costs = np.column_stack([_amounts(roads, column) for column in ROAD_COLUMNS[2:]])
+        trips = np.column_stack([_nodes(loads, column, number) for column in load_columns[:2]])
+        costs = np.column_stack([_amounts(roads, column) for column in road_columns[2:]])
         volumes = _amounts(loads, "volume")
         for row in stranded(len(names), ends, trips)[:1]:
             start, end = (excerpt(names[node]) for node in trips[row])
             raise loads.error(row, f"the load from {start} to {end} has no route; add a road that joins them")
+        log.info(
+            "%s: %d nodes, %d roads (%s); %s: %d loads (%s)", road_text.path.name, len(names), len(roads),
+            ", ".join(road_columns), load_text.path.name, len(loads), ", ".join(load_columns),
+        )  # fmt: skip
         return Transport(
             ends,
             costs,
@@ -52,6 +75,29 @@ class RoadFiles:
             max_sediment=self.max_sediment,
             labels=names,
         )
+
+
+def from_pandas(roads: Any, loads: Any, **options: Any) -> Transport:
+    """From two frames with the columns of the files, and the options of the command line."""
+    words = {
+        key: ",".join(value) if isinstance(value, list | tuple) else value for key, value in options.items()
+    }
+    return RoadFiles(decimal="point", **words)._build(
+        text_of(roads, "the roads"), text_of(loads, "the loads")
+    )
+
+
+def _table(text: Text, usual: Sequence[str], ends: str, costs: str, decimal: str) -> tuple[Table, list[str]]:
+    """A table and its columns: the usual ones, or those that stand for them."""
+    if not ends and not costs:
+        with contextlib.suppress(InputError):
+            return read_table(text, usual, decimal), [*usual]
+    edges = edges_of(text, ends, costs or ",".join(usual[2:]), decimal)
+    if edges is None:
+        return read_table(text, usual, decimal), [*usual]
+    if len(edges.costs) != len(usual) - 2:
+        raise text.error(f"costs= must name three columns, which stand for {', '.join(usual[2:])}")
+    return edges.table, [*edges.between, *edges.costs]
 
 
 def _likeness_to_loads(text: Text) -> int:
