@@ -98,7 +98,7 @@ def open_tours():
         ends = [place - 1 for place in options.values()]
         dummy = np.pad(matrix, (0, 1), constant_values=far if ends else 0)
         dummy[-1, ends] = dummy[ends, -1] = 0
-        problems = load("btsp", file, open=True, **options), TSP.from_matrices(dummy)
+        problems = load("btsp", file, open=True, **options), TSP.from_matrices(dummy, missing="none")
         ours, by_hand = (
             np.median([solve(problem, time=5, seed=seed).points.item() for seed in SEEDS])
             for problem in problems

@@ -47,9 +47,7 @@ class QAPReader:
             raise texts[0].error(str(error)) from None
         encoding = problem.encoding
         held = [f"; {problem.facilities[a]} fixed at {encoding.labels[b]}" for a, b in encoding.fixed.items()]
-        sizes = (
-            f"{problem.size} locations, {encoding.count} facilities, flows {', '.join(problem.objectives)}"
-        )
+        sizes = f"{problem.size} locations, {encoding.count} facilities, objectives {', '.join(problem.objectives)}"
         log.info("%s: %s, %s%s", texts[0].path.name, layout, sizes, "".join(held))
         return problem
 

@@ -67,7 +67,7 @@ def from_pandas(
     labels = [own.get(name, name) for name in listing.names or ()] or [*range(listing.nodes)]
     number = {label: at for at, label in enumerate(labels)}
     keys = None if listing.rows is None else frame.index[listing.rows].tolist()
-    given = {
+    given: dict[str, Any] = {
         "directed": directed is not False,
         "labels": labels,
         "objectives": listing.objectives,

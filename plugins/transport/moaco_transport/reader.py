@@ -79,7 +79,7 @@ class RoadFiles:
 
 def from_pandas(roads: Any, loads: Any, **options: Any) -> Transport:
     """From two frames with the columns of the files, and the options of the command line."""
-    words = {
+    words: dict[str, Any] = {
         key: ",".join(value) if isinstance(value, list | tuple) else value for key, value in options.items()
     }
     return RoadFiles(decimal="point", **words)._build(
