@@ -90,9 +90,7 @@ class Places:
 
 def edges_of(text: Text, ends: str = "", costs: str = "", decimal: str = "") -> Edges | None:
     """A table of edges, if it is one. `ends` and `costs` list columns with commas, and settle any doubt."""
-    pair = _header_with(
-        text, [pair.split() for pair in ENDS], r"(_(node|vertex|city|place|stop|station))?(_(id|name|no))?"
-    )
+    pair = _ends(text)
     if ends:
         pair = [name.strip() for name in ends.split(",")]
         if len(pair) != 2:
@@ -129,7 +127,10 @@ def places_of(text: Text, decimal: str = "") -> Places | None:
         return None
     if axes is None:
         return _headerless(text, decimal)
-    table = read_table(text, axes, decimal)
+    table, ends = read_table(text, axes, decimal), _ends(text)
+    # Edges may have coordinates. Places may have a start and an end, for their opening hours.
+    if ends and _plain(ends[0]) not in ("start", "i", "u", "row"):
+        return None
     axes += ["z"] * bool(flat and "z" in table)
     others = [
         name
@@ -171,6 +172,11 @@ def find_places(words: object, labels: Sequence[str], role: str) -> list[int]:
 def _plain(name: str) -> str:
     """fromNodeID and From node-id are both from_node_id."""
     return re.sub(r"[\s_.-]+", "_", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name)).casefold().strip("_")
+
+
+def _ends(text: Text) -> list[str] | None:
+    suffix = r"(_(node|vertex|city|place|stop|station))?(_(id|name|no))?"
+    return _header_with(text, [pair.split() for pair in ENDS], suffix)
 
 
 def _header_with(text: Text, pairs: list[list[str]], suffix: str) -> list[str] | None:

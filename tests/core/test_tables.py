@@ -144,6 +144,11 @@ def test_edges_without_a_header_are_not_places():
         places_of(text("1,2,4 / 2,3,5 / 3,4,6 / 4,1,7 / 1,3,9"))
 
 
+def test_edges_with_coordinates_are_not_places():
+    assert places_of(text("source,target,km,x,y / A,B,3,1,1 / B,C,4,2,2")) is None
+    assert places_of(text("name,x,y,start,end / a,0,0,8,9 / b,3,0,8,12")).labels == ["a", "b"]
+
+
 def test_a_saved_index_names_the_places():
     assert places_of(text(",x,y / a,0,0 / b,3,4")).labels == ["a", "b"]
     assert places_of(text(",x,y / 0,0,0 / 1,3,4")).labels is None

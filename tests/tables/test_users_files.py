@@ -120,6 +120,8 @@ CASES = [
     ("c c -3 / c dog 4 / dog dog -2 / c remark on it", "ubqp", -3, "1 0", ""),
     ("0 0 -3 / 0 1 4 / 1 1 -2", "ubqp", -3, "1 0", "format=csv"),
     ("0,0,-3 / 0,1,4 / 1,1,-2", "ubqp", -4, "", "format=triples"),
+    ("i,j,k / -1,2,3 / 0,-2,1 / 0,0,-4", "ubqp", -5, "0 1 1", "a CSV matrix"),
+    ("x1,x2,value / 0,0,-3 / 0,1,4 / 1,1,-2", "ubqp", -3, "1 0", ""),
     (TERMS, "ubqp offset=10", 3, "", ""),
     (TERMS, "ubqp fixed=0:1,3:0", -5, "1 0 1 0", ""),
     (Q, "ubqp fixed=a:1,4:0 offset=0.5", -4.5, "1 0 1 0", ""),

@@ -63,7 +63,9 @@ class Exchanges:
         points, exchanges = np.concatenate(found), np.concatenate(moves)
         if self.breaches is None:
             return points, exchanges
-        feasible = self.problem.violation(solutions)[exchanges[:, 0]] + _change(self.breaches, exchanges) <= 0
+        # The searches' distances give true changes of length only from one feasible tour to another.
+        feasible = self.problem.violation(solutions)[exchanges[:, 0]] == 0
+        feasible &= _change(self.breaches, exchanges) <= 0
         return points[feasible], exchanges[feasible]
 
     def apply(self, solutions: Array, moves: Array) -> Array:

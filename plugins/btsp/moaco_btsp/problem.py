@@ -15,7 +15,7 @@ from moaco_btsp.layer import Layer, check_table
 from moaco_btsp.lengths import distances_of, measure
 from moaco_btsp.maps import empty_map
 from moaco_btsp.neighbourhood import Exchanges
-from moaco_btsp.roads import lacking, on_common_roads, shortest_ways
+from moaco_btsp.roads import graded, lacking, on_common_roads, shortest_ways
 from moaco_btsp.trips import Trip, Walk, find_ends, opened, with_dummy
 from moaco_core import (
     Array,
@@ -67,11 +67,12 @@ class TSP(Problem):
         self.fixed = np.unique(np.vstack([layer.fixed for layer in layers]), axis=0)
         self._lacking = lacking(layers[0].roads) if penalty is None else None
         self.constrained = bool(len(self.fixed)) or self._lacking is not None
-        self.distances = guide = search = distances_of(layers)
+        self.distances = distances_of(layers)
+        guide = search = graded(self.distances, None if self._lacking is None else layers[0].roads)
         if len(self.fixed):
             # Ants see a fixed edge as free, and local search as too good to give up.
-            guide = self._with_fixed(0)
-            search = self._with_fixed(-8 * np.abs(guide.table).max() - 1)
+            guide = self._with_fixed(guide, 0)
+            search = self._with_fixed(guide, -8 * np.abs(guide.table).max() - 1)
         if open:
             check_table(first.size)
             guide = opened(guide, ends, self.symmetric)
@@ -220,8 +221,9 @@ class TSP(Problem):
         roads = self.layers[0].roads
         return self._table(), ~np.eye(self.size, dtype=bool) if roads is None else roads
 
-    def _with_fixed(self, cost: float) -> Distances:
-        matrices, (tails, heads) = self._table().copy(), self.fixed.T
+    def _with_fixed(self, distances: Distances, cost: float) -> Distances:
+        check_table(distances.places)
+        matrices, (tails, heads) = distances.matrices().copy(), self.fixed.T
         matrices[:, tails, heads] = cost
         if self.symmetric:
             matrices[:, heads, tails] = cost

@@ -7,6 +7,10 @@ import numpy as np
 
 from moaco_btsp.layer import Layer, check_table
 from moaco_core import Array, InputError
+from moaco_core.kernels import Distances
+
+SPARSE = 20
+"""With fewer roads a place than this, missing ones fill up the lists of neighbours."""
 
 
 def on_common_roads(layers: Sequence[Layer], penalty: float) -> list[Layer]:
@@ -38,6 +42,24 @@ def shortest_ways(layers: Sequence[Layer], penalty: float) -> tuple[Layer, Array
     if layer.symmetric:  # Real numbers added in the other order may round differently.
         lengths = np.minimum(lengths, lengths.T)
     return _replaced(layer, lengths, np.isfinite(lengths), penalty), roads, before
+
+
+def graded(distances: Distances, roads: Array | None) -> Distances:
+    """For the searches: a missing road costs its penalty and the way round.
+
+    Were all alike, nothing would draw the ends of one together until a real road joins them.
+    """
+    if roads is None or roads.sum() >= SPARSE * len(roads):
+        return distances
+    from scipy.sparse import csgraph, csr_array
+
+    matrices = distances.matrices().copy()
+    for matrix in matrices:
+        graph = csr_array((np.abs(matrix[roads]), np.nonzero(roads)), roads.shape)
+        around = csgraph.dijkstra(graph, directed=True)
+        around = np.minimum(around, around.T)
+        matrix += np.where(roads | np.isinf(around), 0, around)
+    return Distances.from_table(matrices)
 
 
 def lacking(roads: Array | None) -> Array | None:

@@ -27,8 +27,7 @@ class TableRules:
         """Each objective's name and distances, and what was taken, in words."""
         source = str(text.path)
         places = None if self.ends else places_of(text, self.decimal)
-        # Places may have columns such as start and end, for their opening hours.
-        if places and not (places.table and "from" in places.table and "to" in places.table):
+        if places:
             columns = f"the columns {', '.join(places.columns)}" if places.columns else "coordinates"
             metric = "great-circle kilometres" if places.geographic else "straight lines"
             return [(name, of_places(places, source))], f"{len(places.points)} places by {columns}, {metric}"

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import string
 
 import attrs
 import numpy as np
@@ -17,7 +18,11 @@ _WHOLE = re.compile(r"\d{1,18}(\.0*)?")
 def read_tables(text: Text, layout: str, ends: str, costs: str, decimal: str) -> tuple[str, list[Model]]:
     """The layout, csv or triples, and a model for each objective. `layout` may be auto."""
     text = Text(text.path, ["" if _COMMENT.match(line) else line for line in text.lines])
-    edges = None if layout == "csv" else edges_of(text, ends, costs, decimal)
+    edges = (
+        None
+        if layout == "csv" or (layout == "auto" and not ends and _lettered(text))
+        else edges_of(text, ends, costs, decimal)
+    )
     if edges is None and layout != "triples":
         try:
             matrix = matrix_of(text, str(text.path), decimal)
@@ -40,6 +45,13 @@ def read_tables(text: Text, layout: str, ends: str, costs: str, decimal: str) ->
 def _delimiter(text: Text) -> str:
     last = "".join(line for _, line in text.rows()[-1:])
     return next((mark for mark in ";\t|," if mark in last), " ")
+
+
+def _lettered(text: Text) -> bool:
+    """Whether it is square, under a header such as i,j,k that goes through the alphabet."""
+    rows = text.rows()
+    letters = re.sub(r"\W", "", rows[0][1]).lower() if rows else ""
+    return len(rows) == len(letters) + 1 and letters in string.ascii_lowercase
 
 
 def _three_columns(text: Text) -> bool:
@@ -70,6 +82,8 @@ def _are_terms(text: Text, matrix: Matrix) -> bool:
     """A few terms can look like a small matrix. They are taken for one in a CSV file."""
     if len(matrix.values) > 3 or not _three_columns(text) or np.isnan(matrix.values).any():
         return False
+    if matrix.labels and re.fullmatch(r"q|values?|weights?|coef\w*|bias", matrix.labels[-1], re.I):
+        return True
     terms = _delimiter(text) in " \t" and not {".csv", ".tsv"} & {*map(str.lower, text.path.suffixes)}
     taken, other = ("terms i j q", "csv") if terms else ("a matrix", "triples")
     log.warning("%s: its lines are taken for %s; if they are not, add format=%s", text.path, taken, other)
