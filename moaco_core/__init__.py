@@ -14,7 +14,7 @@ from moaco_core.engine.hooks import hookimpl
 from moaco_core.engine.protocols import LocalSearch, Phase, Reader, Writer
 from moaco_core.engine.registry import Registry
 from moaco_core.engine.run import Improver, Run
-from moaco_core.files.columns import Edges, Places, edges_of, find_place, find_places, places_of
+from moaco_core.files.columns import Edges, Places, edges_of, find_place, find_places, find_row, places_of
 from moaco_core.files.instances import Instance, read_instance_list
 from moaco_core.files.matrices import Matrix, matrix_of, read_matrix, text_of, with_gaps
 from moaco_core.files.tables import Table, format_csv, read_table
@@ -109,6 +109,7 @@ __all__ = [
     "excerpt",
     "find_place",
     "find_places",
+    "find_row",
     "format_csv",
     "generate",
     "hookimpl",

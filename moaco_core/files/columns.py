@@ -162,6 +162,16 @@ def find_place(word: object, labels: Sequence[str], role: str) -> int:
     raise InputError(f"the {role} {excerpt(name)} is an unknown node; {hint}")
 
 
+def find_row(given: object, labels: Sequence[object] | None, size: int, role: str) -> int:
+    """For Python's callers: as `find_place`, but an integer that is no label counts from 0."""
+    names = None if labels is None else [*map(str, labels)]
+    if not isinstance(given, int | np.integer) or str(given) in (names or ()):
+        return find_place(given, names or [str(at + 1) for at in range(size)], role)
+    if not 0 <= given < size:
+        raise InputError(f"the {role} is {given}; give a label, or a position from 0 to {size - 1}")
+    return int(given)
+
+
 def find_places(words: object, labels: Sequence[str], role: str) -> list[int]:
     """Several, from a list or from text. A whole name is tried before text is split at its commas."""
     if not isinstance(words, list | tuple | set | np.ndarray):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from moaco_core import InputError, Text, edges_of, find_places, matrix_of, places_of, text_of
+from moaco_core import InputError, Text, edges_of, find_places, find_row, matrix_of, places_of, text_of
 
 NONE = np.inf
 FOUR = [[0, 4, 9, 7], [4, 0, 5, 11], [9, 5, 0, 6], [7, 11, 6, 0]]
@@ -172,6 +172,11 @@ def test_arcs_are_the_directions_that_exist():
     assert edges_of(content, costs="cost,reverse_cost").reverse == {}
     with pytest.raises(InputError, match="line 3: 'toll' is empty; write 0"):
         edges_of(text("u,v,km,toll / a,b,4,1 / b,c,5,")).arcs()
+
+
+def test_an_integer_that_is_no_label_counts_from_0():
+    assert [find_row(given, [10, 2, 30], 3, "start") for given in (2, 0, "1", "30")] == [1, 0, 0, 2]
+    assert find_row(1, None, 3, "start") == 1
 
 
 def test_a_label_comes_before_a_list_or_a_position():

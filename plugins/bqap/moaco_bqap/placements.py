@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_core import Array, Assignment, InputError, Text, excerpt, find_place
+from moaco_core import Array, Assignment, InputError, Text, excerpt
 
 
 class Placements(Assignment):
@@ -70,15 +70,3 @@ class Placements(Assignment):
                 message = f"{excerpt(self.facilities[facility])} is fixed at {excerpt(labels[location])}"
                 raise text.error(f"facility {message}", rows[row][0])
         return solutions
-
-
-def find(given: Any, labels: Sequence[Any] | None, size: int, role: str) -> int:
-    """By its label. Otherwise an integer is a position from 0, and text one from 1."""
-    names = None if labels is None else [*map(str, labels)]
-    if isinstance(given, int | np.integer) and str(given) not in (names or ()):
-        if not 0 <= given < size:
-            raise InputError(
-                f"fixed names the {role} {given}; give a label, or a position from 0 to {size - 1}"
-            )
-        return int(given)
-    return find_place(given, names or [str(at + 1) for at in range(size)], role)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from moaco_bqap import tables
 from moaco_bqap.bound import gilmore_lawler
 from moaco_bqap.neighbourhood import Exchanges
-from moaco_bqap.placements import Placements, find
+from moaco_bqap.placements import Placements
 from moaco_bqap.solutions import read_assignments
 from moaco_core import (
     Array,
@@ -22,6 +22,7 @@ from moaco_core import (
     State,
     Text,
     excerpt,
+    find_row,
     matrix_of,
     numeric,
 )
@@ -62,8 +63,8 @@ class QAP(Problem):
         self.flows = np.pad(given, ((0, 0), (0, size - placed), (0, size - placed)))
         self.facilities, pins = Encoding(placed, facilities).labels, dict[int, int]()
         for facility, location in (fixed or {}).items():
-            at = find(location, locations, size, "location")
-            if pins.setdefault(find(facility, facilities, placed, "facility"), at) != at:
+            at = find_row(location, locations, size, "location")
+            if pins.setdefault(find_row(facility, facilities, placed, "facility"), at) != at:
                 raise InputError(f"the facility {excerpt(facility)} is fixed at two locations; choose one")
         self.encoding = Placements(size, locations, self.facilities, pins)
         self.objectives = [f"f{k + 1}" for k in range(count)] if objectives is None else list(objectives)

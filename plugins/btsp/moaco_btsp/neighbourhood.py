@@ -5,14 +5,14 @@ that tour is nearly the best. So the gain criterion applies, with some slack, an
 but a few of the exchanges.
 """
 
-from typing import cast
+from typing import Protocol
 
 import numpy as np
 
 from moaco_btsp.chains import advance, begin, new_chain
 from moaco_btsp.ring import MAX_EDGES, Costs, copy, load, new_ring, rejoins, splice
 from moaco_btsp.trips import Trip
-from moaco_core import Array, Nearby, Problem, RunContext, spread
+from moaco_core import Array, Nearby, RunContext, spread
 from moaco_core.kernels import Distances, Front, covered, distance, kernel, new_front, offer
 
 # Neighbours tried at each step of an exchange, and the slack in typical edges.
@@ -27,16 +27,23 @@ LEVELS = [
 FOUND_AT_MOST = 4096
 
 
+class Touring(Protocol):
+    """What this needs of a TSP."""
+
+    encoding: Trip
+    search_distances: Distances
+
+    def violation(self, solutions: Array) -> Array: ...
+
+
 class Exchanges:
     """`breaches` [from, to] is what each edge of a ring adds to its violation, if any edge does."""
 
     levels = len(LEVELS)
 
-    def __init__(
-        self, run: RunContext, problem: Problem, distances: Distances, breaches: Array | None
-    ) -> None:
-        self.run, self.problem, self.distances, self.breaches = run, problem, distances, breaches
-        self.trip = cast(Trip, problem.encoding)
+    def __init__(self, run: RunContext, problem: Touring, breaches: Array | None) -> None:
+        self.run, self.problem, self.trip, self.breaches = run, problem, problem.encoding, breaches
+        self.distances = distances = problem.search_distances
         self.nearby, size = Nearby.of(run, distances, 20), distances.places
         self.batch = min(max(3200 // size, 1), 32)
         self.weights = spread(

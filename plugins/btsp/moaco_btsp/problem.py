@@ -180,7 +180,7 @@ class TSP(Problem):
             breaches = with_dummy(gaps.astype(np.int8), 1, (trip.start, trip.end), self.symmetric)
             for tails, heads in (self.fixed.T, self.fixed.T[::-1])[: 1 + self.symmetric]:
                 breaches[tails, heads] = -1
-        return Exchanges(run, self, self.search_distances, breaches)
+        return Exchanges(run, self, breaches)
 
     def read_solutions(self, text: Text) -> Array:
         tours = tsplib.read_tours(text)

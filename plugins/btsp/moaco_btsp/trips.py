@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from moaco_btsp.layer import Layer
-from moaco_core import Array, Graph, InputError, RunContext, Text, Tour, excerpt, find_place, log, quote
+from moaco_core import Array, Graph, InputError, RunContext, Text, Tour, excerpt, find_row, log, quote
 from moaco_core.kernels import Ants, Distances, kernel
 
 FREE = -1
@@ -163,22 +163,15 @@ class _Opened(Graph):
 
 def find_ends(layer: Layer, start: Any, end: Any, open: bool) -> tuple[tuple[int, int], bool]:
     """The start and the end, and whether the trip is open."""
-    first, last = _place(layer, start, "start"), _place(layer, end, "end")
+    first, last = (
+        FREE if given is None else find_row(given, layer.labels, layer.size, role)
+        for given, role in ((start, "start"), (end, "end"))
+    )
     if first != last or last == FREE:
         return (first, last), open or last != FREE
     if open and layer.size > 1:
         raise InputError("a trip that ends at its start is a round trip; drop open=true, or end elsewhere")
     return (first, FREE), False
-
-
-def _place(layer: Layer, given: Any, role: str) -> int:
-    if given is None:
-        return FREE
-    if isinstance(given, int | np.integer) and str(given) not in (layer.labels or ()):
-        if not 0 <= given < layer.size:
-            raise InputError(f"the {role} is {given}; give a label, or a row from 0 to {layer.size - 1}")
-        return int(given)
-    return find_place(given, layer.labels or [str(at + 1) for at in range(layer.size)], role)
 
 
 def opened(distances: Distances, ends: tuple[int, int], symmetric: bool) -> Distances:

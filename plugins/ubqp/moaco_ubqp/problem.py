@@ -17,6 +17,7 @@ from moaco_core import (
     Problem,
     RunContext,
     State,
+    find_row,
     numeric,
 )
 from moaco_ubqp.models import Model, aligned
@@ -59,7 +60,10 @@ class UBQP(Problem):
         if np.size(offset) not in (1, count):
             raise InputError(f"give one offset, or {count}")
         self.labels, self.maximise = Encoding(size, self._variables).labels, maximise
-        pins = {self._label(name): value for name, value in (fixed or {}).items()}
+        pins = [
+            (find_row(name, self._variables, size, "fixed variable"), value)
+            for name, value in (fixed or {}).items()
+        ]
         self.encoding = Variables(self.labels, models[0].spins, pins)
         entries, constants = [], []
         for model, added in zip(
@@ -138,15 +142,6 @@ class UBQP(Problem):
 
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:
         return Flips(self)
-
-    def _label(self, name: Any) -> Any:
-        if not isinstance(name, int | np.integer) or (
-            self._variables is not None and str(name) in self.labels
-        ):
-            return name
-        if not 0 <= name < len(self.labels):
-            raise InputError(f"fixed names the variable {name}; give a label, or a position from 0")
-        return self.labels[name]
 
 
 def _listed(given: Any) -> Sequence[Any]:

@@ -1,25 +1,22 @@
 """Variables that are written as spins, and variables whose values are fixed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from moaco_core import Array, Binary, InputError, Text, excerpt, find_place
+from moaco_core import Array, Binary, InputError, Text, excerpt
 from moaco_ubqp.quadratic import Entries
 
 
 class Variables(Binary):
     """Arrays hold 0 and 1, also for spins. A fixed variable counts as its value, whatever they hold."""
 
-    def __init__(self, names: Sequence[str], spins: bool, fixed: Mapping[Any, Any]) -> None:
+    def __init__(self, names: Sequence[str], spins: bool, fixed: Sequence[tuple[int, Any]]) -> None:
         super().__init__(len(names))
         self.names, self.spins, self.pins = names, spins, np.full(len(names), -1, np.int32)
-        for name, value in fixed.items():
-            at, word = (
-                find_place(name, names, "fixed variable"),
-                str(int(value) if value in (-1, 0, 1) else value).strip(" +"),
-            )
+        for at, value in fixed:
+            name, word = names[at], str(int(value) if value in (-1, 0, 1) else value)
             if word not in self.labels:
                 raise InputError(
                     f"{excerpt(name)} is fixed at {excerpt(value)}; give {' or '.join(self.labels)}"
