@@ -131,6 +131,7 @@ CASES = [
     (f"# vartype=SPIN / {ISING}", "ubqp", -10, "-1 1 1 -1", ""),
     ("2 1 / 1 2 5", "ubqp format=ising fixed=1:-1", -5, "-1 1", ""),
     ([D5, FLOW], "bqap", 25, "L4 L3 L2 L1", ""),
+    ([D4, "from,to,tons / 3,4,2 / 1,2,5 / 1,3,1 / 2,3,3"], "bqap", 25, "L4 L3 L2 L1", "objectives tons"),
     ([D5, FLOW], "bqap fixed=2:5", 46, "L1 L5 L2 L3", "drill fixed at L5"),
     ([D4, FLOW], "bqap fixed=drill:L4", 33, "L3 L4 L2 L1", ""),
     ("0,0,0,0,0 / 0,0,2.5,7,6 / 0,4,0,3,8 / 0,6,3,0,1.5 / 0,9,7,5,0", "btsp", 7, "", ""),

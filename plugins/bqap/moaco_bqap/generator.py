@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from moaco_bqap.measures import dominance, sparsity
-from moaco_bqap.problem import MAX_FACILITIES, MAX_OBJECTIVES
+from moaco_bqap.problem import MAX_OBJECTIVES
+from moaco_bqap.tables import MAX_FACILITIES
 from moaco_core import Array, InputError, Instance, parameter
 
 MAX_ENTRIES = 5 * 10**7

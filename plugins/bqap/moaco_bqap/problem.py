@@ -11,6 +11,7 @@ from moaco_bqap.bound import gilmore_lawler
 from moaco_bqap.neighbourhood import Exchanges
 from moaco_bqap.placements import Placements
 from moaco_bqap.solutions import read_assignments
+from moaco_bqap.tables import MAX_FACILITIES
 from moaco_core import (
     Array,
     Encoding,
@@ -28,7 +29,6 @@ from moaco_core import (
 )
 from moaco_core.kernels import kernel
 
-MAX_FACILITIES = 4096
 MAX_OBJECTIVES = 100
 
 

@@ -9,7 +9,8 @@ import attrs
 
 from moaco_bqap import tables
 from moaco_bqap.generator import QAPGenerator
-from moaco_bqap.problem import MAX_FACILITIES, MAX_OBJECTIVES, QAP
+from moaco_bqap.problem import MAX_OBJECTIVES, QAP
+from moaco_bqap.tables import MAX_FACILITIES
 from moaco_core import InputError, Text, excerpt, log, matrix_of, parameter, read_text
 
 Parts = tuple[Any, Any, dict[str, Any], str]
@@ -34,6 +35,8 @@ class QAPReader:
     missing: str | None = parameter(
         None, "none takes a triangle of zeros in the distances as it is.", choices=["none"]
     )
+    costs: str = parameter("", "The columns of a list of flows to take, as in staff,goods.")
+    ends: str = parameter("", "The two columns of a list of flows that name the facilities.")
     decimal: str = parameter("", "The decimal mark, point or comma, where a table does not show it.")
 
     def read(self, files: Sequence[Path]) -> QAP:
@@ -47,19 +50,25 @@ class QAPReader:
             raise texts[0].error(str(error)) from None
         encoding = problem.encoding
         held = [f"; {problem.facilities[a]} fixed at {encoding.labels[b]}" for a, b in encoding.fixed.items()]
-        sizes = f"{problem.size} locations, {encoding.count} facilities, objectives {', '.join(problem.objectives)}"
-        log.info("%s: %s, %s%s", texts[0].path.name, layout, sizes, "".join(held))
+        sizes = f"{problem.size} locations, {encoding.count} facilities"
+        taken = f"{layout}, {sizes}, objectives {', '.join(problem.objectives)}"
+        log.info("%s: %s%s", texts[0].path.name, taken, "".join(held))
         return problem
 
     def _read_tables(self, texts: list[Text]) -> Parts:
-        first, *others = (matrix_of(text, str(text.path), self.decimal) for text in texts)
-        flows, facilities = tables.flows(others)
+        first = matrix_of(texts[0], str(texts[0].path), self.decimal)
+        named = [
+            pair
+            for text in texts[1:]
+            for pair in tables.read_flows(text, self.ends, self.costs, self.decimal)
+        ]
+        flows, facilities = tables.flows([matrix for _, matrix in named])
         if len(flows[0]) > len(first.values):
             expected = (
                 f"expected {len(first.values)} rows at most, as in the distances; found {len(flows[0])}"
             )
             raise texts[1].error(f"{expected}; give the distances first, with a location for every facility")
-        names = [text.path.name.partition(".")[0] for text in texts[1:]]
+        names = [name for name, _ in named]
         objectives = names if len(set(names) - {""}) == len(names) else None
         labels = {"objectives": objectives, "locations": first.labels, "facilities": facilities}
         return tables.distances(first, self.missing), flows, labels, "the distances"

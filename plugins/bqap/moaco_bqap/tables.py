@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from moaco_core import Array, Matrix, excerpt
+from moaco_core import Array, Matrix, Text, edges_of, excerpt, matrix_of
+
+MAX_FACILITIES = 4096
 
 
 def distances(matrix: Matrix, missing: str | None = None) -> Array:
@@ -13,6 +15,25 @@ def distances(matrix: Matrix, missing: str | None = None) -> Array:
     values = matrix.mirrored(missing).values
     np.fill_diagonal(values, np.where(np.isfinite(values.diagonal()), values.diagonal(), 0))
     return attrs.evolve(matrix, values=values).filled()
+
+
+def read_flows(text: Text, ends: str, costs: str, decimal: str) -> list[tuple[str, Matrix]]:
+    """Flows and their names: a matrix, or a list of pairs with a column for each flow."""
+    edges, source = edges_of(text, ends, costs, decimal), str(text.path)
+    if edges is None:
+        return [(text.path.name.partition(".")[0], matrix_of(text, source, decimal))]
+    names, size = edges.places, len(edges.places)
+    if size > MAX_FACILITIES:
+        raise text.error(f"{size} facilities are too many; the limit is {MAX_FACILITIES}")
+    numbered = all(name.isdecimal() for name in names)
+    order = sorted(range(size), key=lambda at: (len(names[at]), names[at]) if numbered else ())
+    found = []
+    for column in edges.costs:
+        amounts = edges.table.numbers(column)
+        flow = np.zeros((size, size), amounts.dtype)
+        np.add.at(flow, (edges.ends[:, 0], edges.ends[:, 1]), amounts)
+        found.append((column, Matrix(flow[np.ix_(order, order)], [names[at] for at in order], source)))
+    return found
 
 
 def flows(matrices: Sequence[Matrix]) -> tuple[list[Array], list[str] | None]:
