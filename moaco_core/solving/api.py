@@ -42,7 +42,9 @@ def load(problem: str, *files: File | Instance, registry: Registry | None = None
     """Read an instance: `load("btsp", "kroA100.tsp", "kroB100.tsp")`."""
     reader = (registry or Registry()).get("problem", problem)
     parts = [file if isinstance(file, Instance) else Instance((Path(file),)) for file in files]
-    options = {key: value for part in parts for key, value in part.options.items()} | options
+    options = {key: value for part in parts for key, value in part.options.items()} | {
+        key: _spelt(value) for key, value in options.items()
+    }
     instance = Instance(tuple(file for part in parts for file in part.files), options)
     if not instance.files and declared(reader, Reader).needs_files:
         raise InputError(f"name the instance's files; `moaco show {problem}` says which")
@@ -51,6 +53,13 @@ def load(problem: str, *files: File | Instance, registry: Registry | None = None
     check_problem(loaded)
     loaded.name, loaded.instance = problem, instance
     return loaded
+
+
+def _spelt(option: Any) -> Any:
+    """A list or a dictionary as the command line spells it."""
+    if isinstance(option, Mapping):
+        option = [f"{key}:{value}" for key, value in option.items()]
+    return ",".join(map(str, option)) if isinstance(option, list | tuple) else option
 
 
 @contextlib.contextmanager

@@ -67,15 +67,16 @@ def first_fingerprints(problem: Problem) -> Iterator[str]:
     """As format 1 made them: of the files as they are, and with either line ending."""
     count = max(2, min(64, 2**18 // problem.encoding.size))
     solutions = problem.encoding.random(np.random.default_rng(0), count)
-    start = hashlib.sha256(repr((problem.name, *problem.objectives, *problem.signs.tolist())).encode())
-    for array in (solutions, values_of(problem, solutions), problem.violation(solutions)):
-        start.update(np.ascontiguousarray(array).tobytes())
+    about = repr((problem.name, *problem.objectives, *problem.signs.tolist())).encode()
     files = problem.instance.files if problem.instance else ()
     content = b"".join(file.read_bytes() for file in files if file.is_file())
-    for ending in (None, b"\n", b"\r\n"):
-        digest = start.copy()
-        digest.update(content.replace(b"\r\n", b"\n").replace(b"\n", ending) if ending else content)
-        yield digest.hexdigest()
+    values, violations = values_of(problem, solutions), np.asarray(problem.violation(solutions))
+    # What is now a violation, as a missing road is, may then have been a penalty alone.
+    for excess in (violations, np.zeros(count)):
+        arrays = b"".join(np.ascontiguousarray(array).tobytes() for array in (solutions, values, excess))
+        for ending in (None, b"\n", b"\r\n"):
+            text = content.replace(b"\r\n", b"\n").replace(b"\n", ending) if ending else content
+            yield hashlib.sha256(about + arrays + text).hexdigest()
 
 
 def _observed(problem: Problem, solutions: Array) -> Array:

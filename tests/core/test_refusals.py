@@ -118,3 +118,9 @@ def test_windows_writes_the_same_bytes(tmp_path, monkeypatch, moaco, problem):
     words = ("--instances", tmp_path / "list", "-a", "mmas", "--only", "q0", "--iterations", 1, "--budget", 5)
     assert moaco("tune", "random", problem, *words, "--out", tmp_path).exit_code == 0
     assert not [file for file in tmp_path.iterdir() if b"\r" in file.read_bytes()]
+
+
+def test_load_takes_a_list_for_an_option(tmp_path):
+    (tmp_path / "net.csv").write_text("from,to,km,toll\nA,D,4,1\nB,D,5,3\nC,D,6,1\n")
+    problem = load("msp", tmp_path / "net.csv", source=["B", "C"], target="D", costs=("km",))
+    assert solve(problem, iterations=5).points.tolist() == [[5]]
