@@ -15,7 +15,7 @@ class AntsAnnealing(Temperatures):
     """Simulated annealing with the encoding's moves. A first fifth of descent sets the temperatures."""
 
     name: ClassVar[str] = "anneal"
-    moves: int = parameter("100 * n", "Moves for one solution.", low=1, tune=(100, 100_000), log=True)
+    moves: int = parameter("100 * n", "Moves for one solution.", low=1, tune=["5 * n", "20 * n", "100 * n"])
 
     def start(self, run: Run) -> Improver:
         fresh = new_chain(run)
