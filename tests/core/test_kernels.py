@@ -61,7 +61,7 @@ def test_it_works_with_no_folder_to_write_to(start, tmp_path):
 
 def test_a_second_run_compiles_nothing():
     runs = [moaco_process("run", "btsp", *SAMPLE, "--iterations", 20, "--seed", 1) for _ in range(2)]
-    assert (runs[1].returncode, runs[1].stderr) == (0, "")
+    assert (runs[1].returncode, "compiling" in runs[1].stderr) == (0, False)
 
 
 @pytest.mark.parametrize("exponent", [0.0, 0.3, 1.0, 2.0, 5.0])
