@@ -27,7 +27,12 @@ class WeightedSums:
         "best", "Start at random, or at the archive's best for the weight.", choices=["best", "random"]
     )
     normalise: bool = parameter(True, "Even out the objectives' ranges first.", when="m > 1")
+    edges: float = parameter(
+        1.0, "A power for the weights; above 1 they crowd to the front's edges.", low=1, high=10, tune=(1, 3),
+        when="m > 1",
+    )  # fmt: skip
     batch: int = parameter(2, "Weights in a step, which threads share.", low=1, high=4096, tune=False)
+    limit: int = parameter(0, "End after so many weights; 0 for no limit.", low=0, tune=False)
     share: float = share(0.3)
 
     @staticmethod
@@ -37,9 +42,10 @@ class WeightedSums:
     def search(self, run: Run, state: State) -> Iterator[None]:
         improver = self.local_search.start(run)
         state.setdefault("done", 0)
-        while True:
+        while not 0 < self.limit <= state["done"]:
             run.afford(self.batch)
-            weights = refining(state["done"], self.batch, run.objectives)
+            weights = refining(state["done"], self.batch, run.objectives) ** self.edges
+            weights /= weights.sum(axis=1, keepdims=True) if self.edges > 1 else 1
             weights = weights * run.scale() if self.normalise else weights
             given = (self._starts(run, weights), weights, run.streams(self.batch))
 
@@ -48,8 +54,8 @@ class WeightedSums:
 
             run.leftovers = run.map(improve, range(self.batch))
             run.check()
-            while run.leftovers:
-                run.archive.add(run.leftovers.pop(0))
+            run.archive.add(Batch.join(run.leftovers))
+            run.leftovers = []
             run.evaluations += self.batch
             state["done"] += self.batch
             yield

@@ -16,6 +16,7 @@ def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
         yield None
         return
     import moocore
+    from numba.core import event
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
@@ -31,20 +32,23 @@ def progress_bar(shown: bool) -> Iterator[Callable[[Run], None] | None]:
         return f"{len(costs):,} points, hypervolume {volume:.4f}"
 
     def show(run: Run) -> None:
-        budget, now = run.budget, run.clock()
-        used = (
-            (now, budget.time),
-            (run.iterations, budget.iterations),
-            (run.evaluations, budget.evaluations),
-            (run.caller.calls, budget.calls),
-        )
-        done = max(amount / limit for amount, limit in used if limit)
-        bar.update(task, completed=done, description=f"{now:.1f} s, {describe(run)}")
+        bar.update(task, completed=run.progress(), description=f"{run.clock():.1f} s, {describe(run)}")
+
+    class Compiling(event.Listener):
+        functions = 0
+
+        def on_start(self, _: object) -> None:
+            self.functions += 1
+            bar.update(task, description=f"compiling function {self.functions}")
+
+        def on_end(self, _: object) -> None:
+            pass
 
     columns = (BarColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("preparing", total=1)
-        yield show
+        with event.install_listener("numba:compile", Compiling()):
+            yield show
 
 
 def summarise(result: Result, out: str | None) -> str:

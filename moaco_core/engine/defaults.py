@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from moaco_core.base.errors import log
-from moaco_core.base.parameters import parameters
+from moaco_core.base.parameters import Parameter, parameters
 from moaco_core.engine.algorithm import Algorithm, flatten
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.design import Design, not_installed
@@ -99,7 +99,20 @@ def _takes(algorithm: Algorithm, settings: dict[str, Any], keys: Sequence[str], 
         return False
     if search not in registry.names("search"):
         return not settings and not keys
-    slots = parameters(Design)
-    filled = {name for name, slot in slots.items() if changed.get(name, slot.default) != "none"}
-    owners = {*filled, *parameters(registry.get("search", search))}
-    return all(key in slots or key.partition(".")[0] in owners for key in (*settings, *keys))
+    known = parameters(Design) | parameters(registry.get("search", search))
+    return all(_has_key(known, key.split("."), "", changed, registry) for key in (*settings, *keys))
+
+
+def _has_key(
+    own: dict[str, Parameter], path: list[str], prefix: str, settings: Mapping[str, Any], registry: Registry
+) -> bool:
+    """Follow a key through the components in its slots. Where one is not known by name, assume so."""
+    if path[0] not in own or len(path) == 1:
+        return path[0] in own
+    slot = own[path[0]]
+    name = str(settings.get(prefix + path[0], slot.default)).lower()
+    if not slot.kind or name not in registry.names(slot.kind):
+        return name != "none"
+    return _has_key(
+        parameters(registry.get(slot.kind, name)), path[1:], f"{prefix}{path[0]}.", settings, registry
+    )

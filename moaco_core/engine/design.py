@@ -5,11 +5,12 @@ from typing import Any
 import attrs
 
 from moaco_core.base.errors import InputError
-from moaco_core.base.parameters import parameters, slot
+from moaco_core.base.parameters import parameter, parameters, slot
 from moaco_core.engine.algorithm import PHASES, Algorithm
 from moaco_core.engine.protocols import Phase
 from moaco_core.engine.registry import SLOTS, Registry
 from moaco_core.engine.resolution import Resolver
+from moaco_core.engine.turns import Turns
 from moaco_core.model.problem import Problem
 from moaco_core.model.protocols import ArchivePolicy
 
@@ -25,6 +26,7 @@ class Design:
     search: Phase = slot("search", "ants", "The main phase.")
     finish: Phase | None = slot("finish", "none", "A phase that refines the front.")
     archive: ArchivePolicy = slot("archive", "unbounded", "Which nondominated solutions are kept.")
+    turns: bool = parameter(False, "Let `search` and `finish` take turns, step by step.", tune=False)
     keys: dict[str, Any] = attrs.field(factory=dict)
     """Every key, with its value on this problem."""
     written: dict[str, Any] = attrs.field(factory=dict)
@@ -32,7 +34,8 @@ class Design:
 
     @property
     def phases(self) -> list[Phase]:
-        return [phase for name in PHASES if (phase := getattr(self, name)) is not None]
+        phases = [phase for name in PHASES if (phase := getattr(self, name)) is not None]
+        return [*phases[:-2], Turns(self.search, self.finish)] if self.turns and self.finish else phases
 
 
 def resolve(algorithm: Algorithm, problem: Problem, registry: Registry) -> Design:

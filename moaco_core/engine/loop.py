@@ -49,7 +49,7 @@ class Engine:
     def _advance(self, phase: Phase, last: bool) -> None:
         run, state, budget = self.run, self.state, self.run.budget
         share = 1.0 if last else phase.share
-        begun = state.setdefault("begun", self._spent())
+        begun = state.setdefault("begun", list(run.spent()))
         totals = (budget.time, budget.iterations, budget.evaluations, budget.calls)
         run.limits = limits = Limits(
             *(
@@ -60,7 +60,7 @@ class Engine:
         run.watch.halt_at(limits.seconds)
         steps = self._steps(phase)
         try:
-            while all(map(operator.lt, self._spent(), limits)):
+            while all(map(operator.lt, run.spent(), limits)):
                 if run.proven or run.stopped or run.halt[0] or self._reached():
                     return
                 run.leftovers = []  # A resumed step finds them again.
@@ -70,10 +70,6 @@ class Engine:
                 self.after_step()
         except (StopIteration, Halted):
             return
-
-    def _spent(self) -> list[float]:
-        run = self.run
-        return [run.clock(), run.iterations, run.evaluations, run.caller.calls]
 
     def _confirm(self) -> None:
         """Samples cannot prove a compiled function right, so Python checks the newest of the best."""

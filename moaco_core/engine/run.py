@@ -112,6 +112,15 @@ class Run:
             self.stopped = "evaluations"
             raise Halted
 
+    def spent(self) -> Limits:
+        return Limits(self.clock(), self.iterations, self.evaluations, self.caller.calls)
+
+    def progress(self, limits: Limits | None = None) -> float:
+        """The part that is spent since the run's start: of the whole budget, or of `limits`."""
+        budget = self.budget
+        ends = limits or (budget.time, budget.iterations, budget.evaluations, budget.calls)
+        return max(spent / (end or math.inf) for spent, end in zip(self.spent(), ends, strict=True))
+
     def streams(self, count: int) -> Array:
         """Random streams for kernels, the same at each call within one step."""
         return derive(self.seed, self.iterations, count)

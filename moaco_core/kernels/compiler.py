@@ -18,10 +18,12 @@ from numba.core.types.misc import unliteral
 
 from moaco_core.base.errors import log
 from moaco_core.kernels import intrinsics
+from moaco_core.kernels.pipeline import pipelines
 
 Function = Callable[..., Any]
 
 _registered: dict[Function, Any] = {}
+_KERNEL_PIPELINE, _HELPER_PIPELINE = pipelines()
 
 
 def build(function: Function, options: dict[str, Any]) -> Any:
@@ -32,7 +34,8 @@ def build(function: Function, options: dict[str, Any]) -> Any:
             digest.update(_describe(item))
             if hasattr(item, "helper_options") and item not in _registered:
                 _register(item, item.helper_options)
-        dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+        flags = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        dispatcher = numba.njit(pipeline_class=_KERNEL_PIPELINE, **flags, **options)(function)
         try:
             from moaco_core.kernels.cache import Cache
 
@@ -65,7 +68,7 @@ def _register(function: Function, options: dict[str, Any]) -> None:
     """Make compiled code call a compiled form of `function`, which Python still sees plain."""
     flags = {"nopython": True, "_nrt": False, "error_model": "numpy", "forceinline": False, "fastmath": False}
     flags |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    dispatcher = _Helper(function, targetoptions=flags | options)
+    dispatcher = _Helper(function, targetoptions=flags | options, pipeline_class=_HELPER_PIPELINE)
     _registered[function] = dispatcher  # numba refers to it only weakly.
     dispatcher.typingctx.insert_global(function, types.Dispatcher(dispatcher))
 

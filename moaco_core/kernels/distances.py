@@ -54,7 +54,7 @@ class Distances(NamedTuple):
 
 
 @helper
-def _uncommon(coordinates: Array, metric: int, k: int, a: Index, b: Index) -> float:
+def _uncommon(coordinates: Array, metric: int, k: Index, a: Index, b: Index) -> float:
     x, other = coordinates[a, k, 0], coordinates[b, k, 0]
     dx = abs(x - other)
     dy = abs(coordinates[a, k, 1] - coordinates[b, k, 1])
@@ -78,26 +78,25 @@ def _uncommon(coordinates: Array, metric: int, k: int, a: Index, b: Index) -> fl
 
 
 @inline
-def _computed(distances: Distances, k: int, a: Index, b: Index) -> float:
-    at = distances.coordinates
-    if distances.metrics[k] != 0:
-        return _uncommon(at, distances.metrics[k], k, a, b)
-    i, j = np.uint64(a), np.uint64(b)  # Unsigned indices need no test for wrap-around.
+def _computed(at: Array, metric: int, k: Index, i: Index, j: Index) -> float:
+    if metric != 0:
+        return _uncommon(at, metric, k, i, j)
     dx, dy, dz = at[i, k, 0] - at[j, k, 0], at[i, k, 1] - at[j, k, 1], at[i, k, 2] - at[j, k, 2]
     return np.floor(math.sqrt(dx * dx + dy * dy + dz * dz) + 0.5)
 
 
 @inline
 def distance(distances: Distances, objective: int, a: Index, b: Index) -> float:
+    i, j = np.uint64(a), np.uint64(b)  # Unsigned indices need no test for wrap-around.
     if len(distances.table):
-        return distances.table[np.uint64(a), np.uint64(b), objective]
-    return _computed(distances, objective, a, b)
+        return distances.table[i, j, np.uint64(objective)]
+    return _computed(distances.coordinates, distances.metrics[objective], np.uint64(objective), i, j)
 
 
 @inline
 def weighted_distance(distances: Distances, weight: Array | tuple[float, ...], a: Index, b: Index) -> float:
-    total = weight[0] * distance(distances, 0, a, b)
-    for objective in range(1, len(weight)):
+    total = 0.0
+    for objective in range(len(weight)):
         total += weight[objective] * distance(distances, objective, a, b)
     return total
 
@@ -109,5 +108,5 @@ def _tabulate(distances: Distances) -> Array:
     for k in range(len(matrices)):
         for a in range(places):
             for b in range(places):
-                matrices[k, a, b] = _computed(distances, k, a, b)
+                matrices[k, a, b] = distance(distances, k, a, b)
     return matrices

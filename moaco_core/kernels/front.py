@@ -1,7 +1,7 @@
 """A set of mutually nondominated points that compiled code can query and add to.
 
 Points stay sorted by their first cost. With two objectives a query is a binary search; with
-more it scans the points that are no worse in that cost, the nearest first.
+more it asks the ND-tree, or without one scans the points that are no worse in that cost.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,13 @@ import numpy as np
 from moaco_core.base.arrays import Array, scaled
 from moaco_core.kernels.jit import helper, inline, kernel
 from moaco_core.kernels.memory import move
+from moaco_core.kernels.tree import covers, no_worse
 
 
 class Front(NamedTuple):
     """Each point owns a slot, a fixed row in which its owner keeps the solution."""
 
-    costs: Array  # float64, the points end to end
+    costs: Array  # float64, the points end to end, and in a large archive their tree
     slots: Array  # int32, each point's slot
     free: Array  # int32, a stack of the unused slots
     size: Array  # int64 [1]
@@ -29,14 +30,6 @@ def new_front(capacity: int, objectives: int) -> Front:
         free[index] = capacity - 1 - index
     size[0] = 0
     return Front(np.empty(capacity * objectives), np.empty(capacity, np.int32), free, size)
-
-
-@inline
-def _no_worse(first: Array, at: int, second: Array, start: int, objectives: int) -> bool:
-    holds = True
-    for k in range(objectives):
-        holds &= first[np.uint64(at + k)] <= second[np.uint64(start + k)]
-    return holds
 
 
 @inline
@@ -54,8 +47,10 @@ def _count_up_to(front: Front, value: float, objectives: int) -> int:
 def covered(front: Front, point: Array) -> bool:
     """Whether some point of the front is at least as good in every objective."""
     objectives = len(point)
+    if len(front.costs) > len(front.slots) * objectives:
+        return covers(front.costs[len(front.slots) * objectives :], point)
     for row in range(_count_up_to(front, point[0], objectives) - 1, -1, -1):
-        if _no_worse(front.costs, row * objectives, point, 0, objectives):
+        if no_worse(front.costs, row * objectives, point, 0, objectives):
             return True
         if objectives <= 2:
             break
@@ -83,7 +78,7 @@ def offer(front: Front, point: Array) -> int:
         place -= 1
     kept = row = place
     while row < size:
-        if _no_worse(point, 0, front.costs, row * objectives, objectives):
+        if no_worse(point, 0, front.costs, row * objectives, objectives):
             front.free[capacity - size + row - kept] = front.slots[row]
         elif objectives <= 2:
             break

@@ -9,6 +9,7 @@ from moaco_core.base.arrays import Array
 from moaco_core.base.errors import log
 from moaco_core.base.parameters import parameter
 from moaco_core.kernels.front import Front, covered, grid_survivors, offer
+from moaco_core.kernels.indexed import indexed, offer_all
 from moaco_core.kernels.jit import inline, kernel
 from moaco_core.kernels.reals import comparable, rounded
 from moaco_core.model.batch import Batch, widen
@@ -16,6 +17,8 @@ from moaco_core.model.protocols import ArchivePolicy, State
 
 ORIGIN, BIRTH, MARK = range(3)
 MEGABYTES = 192
+INDEXED_FROM = 2048
+"""With fewer points, scanning them beats an ND-tree."""
 
 
 @attrs.frozen
@@ -37,6 +40,9 @@ class Archive:
     It compares real costs to 12 significant digits, and `front` holds them so.
     """
 
+    front: Front
+    _solutions: Array
+
     def __init__(self, objectives: int, policy: ArchivePolicy) -> None:
         self.objectives, self.policy = objectives, policy
         self.admitted = 0
@@ -48,6 +54,7 @@ class Archive:
         """Whether it still holds every nondominated point that it was offered."""
         self.closest: Batch | None = None
         """The least violating solution, for when none is feasible."""
+        self._may_index = objectives > 2 and isinstance(policy, Unbounded)
         self._fill(np.empty((0, 0), np.int32), np.empty((0, objectives)), np.empty((0, 3)), 0)
 
     def __len__(self) -> int:
@@ -108,15 +115,15 @@ class Archive:
             self._make_room(batch.solutions.shape[1])
         before, done = self.admitted, 0
         origins = np.full(len(batch), -1, np.int32) if batch.origins is None else batch.origins
-        while True:
-            done, self.admitted, rounds = _admit(
-                *self.front, self._solutions, self._given, self._tags,
-                batch.solutions, batch.costs, origins, done, self.admitted,
-            )  # fmt: skip
-            self._rounds |= rounds
-            if done == len(origins):
-                break
-            self._make_room(self._solutions.shape[1])
+        while done < len(origins):
+            if len(self) >= INDEXED_FROM and not self._indexed and self._may_index:
+                self.front = indexed(self.front, self.objectives)
+            reached = (self._admit_indexed if self._indexed else self._admit)(batch, origins, done)
+            if reached < len(origins) and len(self) == len(self.front.slots):
+                self._make_room(self._solutions.shape[1])
+            elif reached == done:
+                self.front = indexed(self.front, self.objectives)
+            done = reached
         if self.admitted > before and not isinstance(self.policy, Unbounded):
             oldest_first = np.argsort(self.births)
             self._retain(np.unique(oldest_first[self.policy.keep(self.costs[oldest_first])]))
@@ -132,6 +139,30 @@ class Archive:
         self._fill(saved.solutions, saved.costs, state["tags"], len(saved))
         self.admitted, self.thinned = state["admitted"], state["thinned"]
         self.whole, self.closest = state["whole"], state["closest"]
+
+    @property
+    def _indexed(self) -> bool:
+        return len(self.front.costs) > len(self.front.slots) * self.objectives
+
+    def _admit(self, batch: Batch, origins: Array, start: int) -> int:
+        """Offer from a row on, until room runs out. Returns where it stopped."""
+        done, self.admitted, rounds = _admit(
+            *self.front, self._solutions, self._given, self._tags,
+            batch.solutions, batch.costs, origins, start, self.admitted,
+        )  # fmt: skip
+        self._rounds |= rounds
+        return done
+
+    def _admit_indexed(self, batch: Batch, origins: Array, start: int) -> int:
+        points = comparable(batch.costs[start:])
+        slots, stays = offer_all(self.front, points)
+        births, rows = self.admitted - 1 + np.cumsum(slots >= 0), start + np.flatnonzero(stays)
+        self.admitted += int(np.count_nonzero(slots >= 0))
+        self._solutions[slots[stays]] = widen(batch.solutions[rows], self._solutions.shape[1])
+        self._given[slots[stays]] = batch.costs[rows]
+        self._tags[slots[stays]] = np.column_stack([origins[rows], births[stays], 0 * rows])
+        self._rounds |= not np.array_equal(points[rows - start], batch.costs[rows])
+        return start + len(slots)
 
     def _tag(self, column: int) -> Array:
         return self._tags[:, column][self.front.slots[: len(self)]]
@@ -164,6 +195,9 @@ class Archive:
         self._compared[: len(rows)] = self._compared[rows]
         front.slots[: len(rows)] = front.slots[rows]
         front.size[0] = len(rows)
+        self.front = front._replace(
+            costs=front.costs[: len(front.slots) * self.objectives]
+        )  # Without its tree.
 
     def _fill(self, solutions: Array, costs: Array, tags: Array, capacity: int) -> None:
         slots, size = np.arange(capacity, dtype=np.int32), len(costs)

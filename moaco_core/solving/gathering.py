@@ -60,12 +60,13 @@ def revalued(result: Result, ledger: Ledger, afresh: bool, compiled: bool) -> Re
     return attrs.evolve(result, points=points[rows], solutions=solutions[rows])
 
 
-def sifted(result: Result) -> Result:
-    """With only its nondominated rows, in ascending order."""
+def sifted(result: Result, is_front: bool) -> Result:
+    """With only its nondominated rows, in ascending order. `is_front` says that all are."""
     if not len(result.points):
         return result
     points = result.points.astype(np.float64 if result.points.dtype.kind == "f" else np.int64)
-    rows = _front_rows(comparable(points) if points.dtype.kind == "f" else points, result.problem.signs)
+    compared = comparable(points) if points.dtype.kind == "f" else points
+    rows = np.lexsort(compared.T[::-1]) if is_front else _front_rows(compared, result.problem.signs)
     return attrs.evolve(result, points=points[rows], solutions=result.solutions[rows])
 
 

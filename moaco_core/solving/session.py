@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import attrs
+import numpy as np
 
 from moaco_core.base.arrays import Array
 from moaco_core.base.errors import Halted, log
@@ -141,6 +142,7 @@ class Session:
         for batch in self._others():
             run.archive.add(batch)
         result, failure = self._snapshot(seconds, []), None
+        archived = result.points
         if sound:
             compiled = run.caller.compiled
             afresh = not ledger.strict and (compiled or not ledger.slow or run.stopped in COUNTED)
@@ -148,7 +150,7 @@ class Session:
                 lambda: revalued(result, ledger, afresh, compiled), self.deadline and 10 * self.deadline
             )
             result = checked or attrs.evolve(result, stopped=run.stopped)
-        result = sifted(result)
+        result = sifted(result, np.array_equal(result.points, archived))
         history = [*self._history, (seconds, result.points)] if self._history else []
         return attrs.evolve(result, calls=ledger.calls, history=history), failure
 
@@ -157,7 +159,8 @@ class Session:
         return attrs.evolve(result, inputs=self._inputs(), calls=self.ledger.calls, failed=self.ledger.failed)
 
     def _so_far(self, stopped: str = "") -> Result:
-        return attrs.evolve(sifted(self._snapshot(self.run.clock(), self._others())), stopped=stopped)
+        others = self._others()
+        return attrs.evolve(sifted(self._snapshot(self.run.clock(), others), not others), stopped=stopped)
 
     def _inputs(self) -> State:
         return {"given": self.algorithm.given, "instance": {"data": self._data}}

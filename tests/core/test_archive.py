@@ -27,6 +27,27 @@ def test_it_holds_the_front_of_all_that_it_was_offered(offers):
     assert sorted(as_tuples(costs[nondominated(costs)])) == pareto(seen)
 
 
+@pytest.mark.parametrize(("objectives", "memory"), [(3, 192), (5, 192), (4, 0.06)])
+@pytest.mark.parametrize("values", [40, 10**6])
+def test_with_a_tree_it_is_the_same_as_without(monkeypatch, objectives, memory, values):
+    rng, archives = np.random.default_rng(1), [Archive(objectives, Unbounded(memory)) for _ in range(2)]
+    for step in range(60):
+        # A shell that shrinks, so that later points drop earlier ones.
+        points = np.abs(rng.normal(size=(rng.integers(1, 200), objectives)))
+        points = np.rint(values * (2 - step / 600) * points / np.linalg.norm(points, axis=1, keepdims=True))
+        batch = Batch(rng.integers(9, size=(len(points), 1 + step // 25), dtype=np.int32), points * 0.1)
+        for archive, indexed_from in zip(archives, (8, 10**9), strict=True):
+            monkeypatch.setattr("moaco_core.model.archive.INDEXED_FROM", indexed_from)
+            archive.add(batch)
+        with_tree, plain = archives
+        assert np.array_equal(with_tree.costs, plain.costs) and np.array_equal(with_tree.births, plain.births)
+        assert np.array_equal(with_tree.everything().solutions, plain.everything().solutions)
+        probes = points * rng.uniform(0.09, 0.11, points.shape)
+        uncovered = [not (plain.costs <= probe).all(axis=1).any() for probe in probes.round(6)]
+        assert with_tree.uncovered(probes.round(6)).tolist() == np.flatnonzero(uncovered).tolist()
+    assert len(with_tree.front.costs) > len(plain.front.costs)
+
+
 def test_it_grows_and_takes_solutions_of_any_length():
     archive = Archive(2, Unbounded())
     for at in range(600):

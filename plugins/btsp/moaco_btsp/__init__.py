@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from moaco_btsp.eax import AssemblySearch, Evolution
 from moaco_btsp.problem import TSP
 from moaco_btsp.reader import TspReader
 from moaco_btsp.searches import KOpt, OrOpt, TwoOpt
@@ -17,7 +18,12 @@ def moaco_problems() -> list[type]:
 
 @hookimpl
 def moaco_local_searches() -> list[type]:
-    return [TwoOpt, OrOpt, KOpt]
+    return [TwoOpt, OrOpt, KOpt, AssemblySearch]
+
+
+@hookimpl
+def moaco_components() -> list[type]:
+    return [Evolution]
 
 
 @hookimpl

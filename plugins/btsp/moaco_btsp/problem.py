@@ -43,7 +43,7 @@ class TSP(Problem):
     """
 
     name = "btsp"
-    algorithms: Sequence[str] = ("btsp-default", "btsp-ants")
+    algorithms: Sequence[str] = ("btsp-eax", "btsp-default", "btsp-ants")
     local_search = "k-opt"
     encoding: Trip
 
@@ -82,7 +82,9 @@ class TSP(Problem):
         if isinstance(self.encoding, Walk):
             self.encoding.roads, self.encoding.before = ways
         if len(layers) == 1:
-            self.algorithms = ("tsp-default",)
+            self.algorithms = ("tsp-eax", "tsp-default")
+        elif len(layers) > 2:
+            self.algorithms = ("mtsp-sums", "btsp-default", "btsp-ants")
 
     @classmethod
     def from_matrices(

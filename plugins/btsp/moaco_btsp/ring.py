@@ -15,7 +15,7 @@ class Costs(NamedTuple):
     """One weighted sum, with each city's nearest neighbours under it."""
 
     distances: Distances
-    weight: tuple[float, ...]  # Its length is part of its type, so the sum over it unrolls.
+    weight: Array
     near: Array
     near_costs: Array
     symmetric: bool

@@ -36,7 +36,7 @@ class _TourSearch:
             start, rings = 0, problem.encoding.rings(tours)
             for weight, alike in itertools.groupby(weights.tolist()):
                 end, lists = start + len(list(alike)), nearby.by_weight(np.array(weight), self.neighbours)
-                costs = Costs(problem.search_distances, tuple(weight), *lists, problem.symmetric)
+                costs = Costs(problem.search_distances, np.array(weight), *lists, problem.symmetric)
                 search(rings[start:end], costs, streams[start:end])
                 start = end
             return problem.encoding.from_rings(rings)
