@@ -6,16 +6,16 @@ import numpy as np
 
 from moaco_core import Registry, solve
 from tests.benchmarks.common import hypervolume, main, report
-from tests.benchmarks.rivals import nsga2
+from tests.benchmarks.rivals import nsga2, nsga2_on_knapsack
 from tests.support import ROOT
 
 sys.path += [str(ROOT / "docs/examples"), str(ROOT / "docs/examples/flowshop")]
 SECONDS, SEEDS = 2, (1, 2, 3)
 
 
-def beside_nsga2(name, problem, registry=None):
+def beside_nsga2(name, problem, registry=None, rival=nsga2):
     ours = [solve(problem, time=SECONDS, seed=s, registry=registry).points * problem.signs for s in SEEDS]
-    theirs = [nsga2(problem, seed, SECONDS) for seed in SEEDS]
+    theirs = [rival(problem, seed, SECONDS) for seed in SEEDS]
     both = np.vstack(ours + theirs)
     limits = both.min(axis=0), both.max(axis=0)
     a, b = (np.median([hypervolume(front, *limits) for front in fronts]) for fronts in (ours, theirs))
@@ -23,9 +23,12 @@ def beside_nsga2(name, problem, registry=None):
 
 
 def knapsack():
-    from knapsack import knapsack
+    from knapsack import knapsack, profits, weights
 
-    beside_nsga2("knapsack, 250 items", knapsack)
+    def repaired(_, seed, seconds):
+        return -nsga2_on_knapsack(profits.T, weights, weights.sum() // 2, seed, seconds)
+
+    beside_nsga2("knapsack, 250 items", knapsack, rival=repaired)
 
 
 def flowshop():

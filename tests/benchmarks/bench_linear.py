@@ -10,53 +10,15 @@ import numpy as np
 from moaco_core import InputError, generate, load, solve
 from moaco_linear.quiet import quiet
 from tests.benchmarks.common import hypervolume_ratio, main, peak_megabytes, report, share_found
+from tests.benchmarks.rivals import nsga2_on_knapsack
 from tests.support import DATA
 
 FILES = DATA / "linear"
 
 
 def nsga2_with_repair(problem, seconds):
-    """pymoo's binary operators. The repair drops the items of least value a weight until the rest fit,
-    and then adds the best that still do; each solution draws its own mixture of the values.
-
-    Returns the front of everything evaluated, not only of the last population.
-    """
-    import moocore
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.core.problem import Problem
-    from pymoo.core.repair import Repair
-    from pymoo.operators.crossover.ux import UniformCrossover
-    from pymoo.operators.mutation.bitflip import BitflipMutation
-    from pymoo.operators.sampling.rnd import BinaryRandomSampling
-    from pymoo.optimize import minimize
-    from pymoo.termination.max_time import TimeBasedTermination
-
-    values, weights, capacity = -problem.costs.table, problem.rows.matrix.toarray()[0], problem.upper[0]
-    rng, seen = np.random.default_rng(1), []
-
-    class Knapsack(Problem):
-        def _evaluate(self, solutions, out, *args, **kwargs):
-            out["F"] = -(solutions @ values.T)
-            seen.append(out["F"])
-
-    class ByRatio(Repair):
-        def _do(self, _, solutions, **kwargs):
-            ratios = rng.dirichlet(np.ones(len(values)), len(solutions)) @ values / weights
-            order = np.argsort(-ratios, axis=1)
-            taken, sizes = np.take_along_axis(solutions.astype(bool), order, 1), weights[order]
-            taken &= (sizes * taken).cumsum(axis=1) <= capacity
-            room = capacity - (sizes * taken).sum(axis=1, keepdims=True)
-            fitting = ~taken & (sizes <= room)
-            taken |= fitting & ((sizes * fitting).cumsum(axis=1) <= room)
-            return np.take_along_axis(taken, np.argsort(order, axis=1), 1)
-
-    rival = NSGA2(
-        sampling=BinaryRandomSampling(), crossover=UniformCrossover(), mutation=BitflipMutation(),
-        repair=ByRatio(), eliminate_duplicates=False,
-    )  # fmt: skip
-    shape = {"n_var": problem.size, "n_obj": len(values), "xl": 0, "xu": 1, "vtype": bool}
-    minimize(Knapsack(**shape), rival, TimeBasedTermination(seconds), seed=1)
-    return -moocore.filter_dominated(np.unique(np.vstack(seen), axis=0))
+    weights, capacity = problem.rows.matrix.toarray()[0], problem.upper[0]
+    return nsga2_on_knapsack(-problem.costs.table, weights, capacity, 1, seconds)
 
 
 def highs_for(problem):

@@ -54,7 +54,7 @@ def baseline():
 
 def threads():
     problem = load("btsp", DATA / "btsp/kroA500.tsp", DATA / "btsp/kroB500.tsp")
-    for algorithm in ("btsp-default", "btsp-ants", "bicriterion-ant"):
+    for algorithm in ("btsp-eax", "btsp-ants", "bicriterion-ant"):
         gain = statistics.median(
             rate(problem, algorithm, seed, 2, threads=2) / rate(problem, algorithm, seed, 2) for seed in SEEDS
         )
@@ -77,10 +77,15 @@ def startup():
 
 
 def compilation():
+    """Counted runs, so that each compiles every kernel that a long one needs."""
     with tempfile.TemporaryDirectory() as cache:
-        run = command("run", "btsp", *SAMPLE, "--time", 0.5)
-        seconds = seconds_of(run, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-    report("a first run of the btsp default", f"{seconds:.1f} s", "30 s", seconds < 30)
+        given = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}}
+        for letters, limit in (("AB", 11), ("ABC", 2), ("A", 2)):
+            run = command(
+                "run", "btsp", *(DATA / f"btsp/kro{k}100.tsp" for k in letters), "--iterations", 200
+            )
+            seconds = seconds_of(run, **given) - seconds_of(run, **given)
+            report(f"compiling for kro{letters}100", f"{seconds:.1f} s", f"{limit} s", seconds <= limit)
 
 
 if __name__ == "__main__":

@@ -4,35 +4,71 @@ import time
 
 import numpy as np
 
-from moaco_core import Caller, Subset, refining
+from moaco_core import Caller, refining
 
 
 def nsga2(problem, seed, seconds):
-    """pymoo's usual operators, with the problem's own evaluation. Returns costs."""
+    """pymoo's usual operators for permutations, with the problem's own evaluation. Returns costs."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
-    from pymoo.operators.crossover import ox, pntx
-    from pymoo.operators.mutation import bitflip, inversion
-    from pymoo.operators.sampling import rnd
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.sampling.rnd import PermutationRandomSampling
     from pymoo.optimize import minimize
     from pymoo.termination.max_time import TimeBasedTermination
-
-    encoding, subset = problem.encoding, isinstance(problem.encoding, Subset)
 
     class Wrapped(Problem):
         def _evaluate(self, solutions, out, *args, **kwargs):
             out["F"] = problem.evaluate(solutions) * problem.signs.astype(float)
-            if subset:
-                out["G"] = solutions @ encoding.weights.T - encoding.capacity
 
-    if subset:
-        operators = rnd.BinaryRandomSampling(), pntx.TwoPointCrossover(), bitflip.BitflipMutation()
-    else:
-        operators = rnd.PermutationRandomSampling(), ox.OrderCrossover(), inversion.InversionMutation()
-    shape = {"n_var": problem.size, "n_obj": len(problem.objectives), "n_ieq_constr": int(subset)}
-    rival = NSGA2(**dict(zip(("sampling", "crossover", "mutation"), operators, strict=True)))
-    wrapped = Wrapped(**shape, xl=0, xu=encoding.values - 1, vtype=int)
+    rival = NSGA2(
+        sampling=PermutationRandomSampling(), crossover=OrderCrossover(), mutation=InversionMutation()
+    )
+    wrapped = Wrapped(n_var=problem.size, n_obj=len(problem.objectives), xl=0, xu=problem.size - 1, vtype=int)
     return minimize(wrapped, rival, TimeBasedTermination(seconds), seed=seed).F
+
+
+def nsga2_on_knapsack(values, weights, capacity, seed, seconds):
+    """pymoo's binary operators. The repair drops the items of least value a weight until the rest fit,
+    and then adds the best that still do; each solution draws its own mixture of the values.
+
+    Returns the front of everything evaluated, not only of the last population.
+    """
+    import moocore
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.core.repair import Repair
+    from pymoo.operators.crossover.ux import UniformCrossover
+    from pymoo.operators.mutation.bitflip import BitflipMutation
+    from pymoo.operators.sampling.rnd import BinaryRandomSampling
+    from pymoo.optimize import minimize
+    from pymoo.termination.max_time import TimeBasedTermination
+
+    rng, seen = np.random.default_rng(seed), []
+
+    class Knapsack(Problem):
+        def _evaluate(self, solutions, out, *args, **kwargs):
+            out["F"] = -(solutions @ values.T)
+            seen.append(out["F"])
+
+    class ByRatio(Repair):
+        def _do(self, _, solutions, **kwargs):
+            ratios = rng.dirichlet(np.ones(len(values)), len(solutions)) @ values / weights
+            order = np.argsort(-ratios, axis=1)
+            taken, sizes = np.take_along_axis(solutions.astype(bool), order, 1), weights[order]
+            taken &= (sizes * taken).cumsum(axis=1) <= capacity
+            room = capacity - (sizes * taken).sum(axis=1, keepdims=True)
+            fitting = ~taken & (sizes <= room)
+            taken |= fitting & ((sizes * fitting).cumsum(axis=1) <= room)
+            return np.take_along_axis(taken, np.argsort(order, axis=1), 1)
+
+    rival = NSGA2(
+        sampling=BinaryRandomSampling(), crossover=UniformCrossover(), mutation=BitflipMutation(),
+        repair=ByRatio(), eliminate_duplicates=False,
+    )  # fmt: skip
+    shape = {"n_var": len(weights), "n_obj": len(values), "xl": 0, "xu": 1, "vtype": bool}
+    minimize(Knapsack(**shape), rival, TimeBasedTermination(seconds), seed=seed)
+    return -moocore.filter_dominated(np.unique(np.vstack(seen), axis=0))
 
 
 def nsga2_on_schedules(problem, seed, seconds):

@@ -128,5 +128,6 @@ def test_a_fixed_edge_is_kept():
 
 
 def test_conformance():
-    assert "local_search k-opt" in verify_plugin(moaco_btsp, [TSP.from_matrices(*matrices(2, 12))])
+    problems = [TSP.from_matrices(*matrices(objectives, 12)) for objectives in (2, 1)]
+    assert {"local_search k-opt", "search eax"} <= set(verify_plugin(moaco_btsp, problems))
     verify_problem(TSP.from_matrices(*matrices(3, 10, symmetric=False) / 7))

@@ -24,10 +24,8 @@ def reaching(costs: Costs, tour: Array) -> Costs:
 
     A cluster's cities have each other as candidates, so nothing else could reorder the clusters.
     """
-    near, near_costs = (
-        np.hstack([each, each[:, -1:].repeat(FAR, 1)]) for each in (costs.near, costs.near_costs)
-    )
-    costs = costs._replace(near=near, near_costs=near_costs)
+    columns = np.minimum(np.arange(costs.near.shape[1] + FAR), costs.near.shape[1] - 1)
+    costs = costs._replace(near=costs.near.take(columns, 1), near_costs=costs.near_costs.take(columns, 1))
     _reach_out(costs, tour, np.empty(len(tour), np.uint32))
     return costs
 
