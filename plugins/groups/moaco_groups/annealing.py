@@ -102,12 +102,15 @@ def _open_group(layout: Layout, alike: Array, pending: Array, stream: Array) -> 
 @helper
 def _rebuild(
     layout: Layout, survey: Survey, places: Places, rule: Rule, evaluator: Evaluator,
-    chain: Chain, pending: Array, depth: int,
+    chain: Chain, pending: Array, depth: int, daring: float,
 ) -> bool:  # fmt: skip
-    """Insert the pending items. A `depth` of 0 tries every place, and notes which were best."""
+    """Insert the pending items. A `depth` of 0 tries every place, and notes which were best.
+
+    `daring` is the chance that some optional items go in at a loss.
+    """
     stream, forced = chain.stream, len(pending)
     if layout.counts[OPTIONAL]:
-        forced = 1 + int(uniform(stream) ** 3 * forced) if uniform(stream) < FORCED else 0
+        forced = 1 + int(uniform(stream) ** 3 * forced) if uniform(stream) < daring else 0
     for at in range(len(pending)):
         bound = np.inf if at < forced else 0.0
         rank = insert(
@@ -142,7 +145,7 @@ def anneal(
         if at % (1 + len(layout.spans) // 256) == 0:
             set_levels(chain.terms, layout.values, controls[HEAT], controls[USED])
         if halt[0] or not _rebuild(
-            layout, survey, places, rule, evaluator, chain, absent[at : at + 1], UNLIMITED
+            layout, survey, places, rule, evaluator, chain, absent[at : at + 1], UNLIMITED, 0.0
         ):
             return
         settle(layout, True)
@@ -159,7 +162,7 @@ def anneal(
         count -= _open_group(layout, survey.alike, pending[:count], stream)
         if halt[0] or not revalue(layout, evaluator):
             return
-        if not _rebuild(layout, survey, places, rule, evaluator, chain, pending[:count], 0 if due else depth):
+        if not _rebuild(layout, survey, places, rule, evaluator, chain, pending[:count], 0 if due else depth, FORCED):
             return
         if controls[SAMPLING]:
             record(layout, chain)

@@ -22,6 +22,9 @@ BETWEEN_EFFORT, BETWEEN_HEAT = 0.03, 0.5
 """The later rounds start near their goal, so they are shorter and less hot."""
 AMPLE, ESCAPE_HEAT = 0.1, 20
 """Every third round is much hotter, to leave a deep basin, given so many moves for each pair of items."""
+TRIP_EFFORT = 40
+"""Trips through optional items settle early on their regions, and by chance. So their rounds are just ample,
+or have so many moves for each item, and all but every third are hot."""
 
 
 @attrs.frozen
@@ -101,6 +104,9 @@ class RuinAndRecreate(Options):
         """A descent, and then coolings that fill the budget. Returns the share and the most moves."""
         objectives, natural = run.objectives, self.effort * run.problem.size
         first, heat = (number - 1) * len(searchers), self.hot
+        encoding, ample, escapes = searchers[0].encoding, AMPLE * run.problem.size**2, number % 3 == 0
+        if objectives == 1 and encoding.optional and encoding.ordered:
+            natural, escapes = min(natural, max(ample, TRIP_EFFORT * run.problem.size)), not escapes
         if not number:
             part, heat = DESCENT_SHARE, 0
         elif objectives == 1:
@@ -110,7 +116,7 @@ class RuinAndRecreate(Options):
         else:
             part = 1 / max(left // (BETWEEN_EFFORT * natural), 6 * objectives - number, 1)
             heat = max(heat * BETWEEN_HEAT, min(heat, self.cold))
-        if number % 3 == 0 and part * left >= AMPLE * run.problem.size**2:
+        if escapes and part * left >= ample:
             heat *= ESCAPE_HEAT
         for turn, searcher in enumerate(searchers, first):
             if number == 1:
