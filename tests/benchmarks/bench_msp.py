@@ -10,6 +10,8 @@ from tests.benchmarks.common import hypervolume, hypervolume_ratio, main, peak_m
 from tests.support import DATA
 
 ROADS = DATA / "msp/raith_ehrgott"
+NETMAKER = DATA / "msp/netmaker/netMaker_3o_10000n_1amin_10amax_20i_1s_scorr_79134.gr"
+FRONTS = {(2951, 8254): 787, (532, 1834): 1140, (6144, 4550): 601, (3578, 9938): 466}
 
 
 def grid(side, seed):
@@ -23,6 +25,20 @@ def washington():
     sizes, proven = [len(result.points) for result in results], all(result.proven for result in results)
     figure = f"{sizes}, proven: {proven}, the slowest in {max(result.seconds for result in results):.3f} s"
     report("Washington", figure, "the published sizes, 1 s", proven and sizes == [2, 6, 3, 2, 1, 7, 2, 1, 6])
+
+
+def netmaker():
+    """Each run gets a fresh problem, for a problem keeps its bounds."""
+    for algorithm in ("msp", "martins"):
+        totals, exact = [], True
+        for seed in (1, 2, 3):
+            problems = [load("msp", NETMAKER, source=s, target=t) for s, t in FRONTS]
+            results = [solve(problem, algorithm, time=10, seed=seed) for problem in problems]
+            exact &= [len(r.points) for r in results if r.proven] == [*FRONTS.values()]
+            totals.append(sum(result.seconds for result in results))
+        seconds = statistics.median(totals)
+        figure = f"{seconds:.2f} s in all; proven, with the published sizes: {exact}"
+        report(f"four netMaker pairs, {algorithm}", figure, "0.5 s", exact and seconds <= 0.5)
 
 
 def exact_grid():
@@ -70,4 +86,4 @@ def large():
 
 
 if __name__ == "__main__":
-    main(washington, exact_grid, grace, large)
+    main(washington, netmaker, exact_grid, grace, large)

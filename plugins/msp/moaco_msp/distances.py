@@ -1,13 +1,47 @@
 """Weighted distances to the target, and the guidance that ants take from them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from moaco_core import Array
+from moaco_core import Array, Path
 from moaco_core.kernels import kernel
 from moaco_msp.heap import ENTRY, pop, push
 
 CHEAP_DETOURS = 6
 """An arc's appeal falls by the factor e over the cost of the best path's sixth cheapest detour."""
+
+
+class Network(NamedTuple):
+    """The arcs by tail, with costs reduced by the distances, so that a label's values only rise."""
+
+    starts: Array
+    heads: Array
+    steps: Array  # what each arc adds to a solution: its head, marked if the arc is a parallel one
+    costs: Array  # infinite where the head cannot reach the target
+    target: int
+
+
+class Bounds:
+    """Each objective's distance to the target. No path does better, so they lead a search, as in A*."""
+
+    def __init__(self, distances: "Distances", path: Path) -> None:
+        trees = [distances.tree(corner) for corner in np.eye(distances.costs.shape[1])]
+        bounds = np.column_stack([lengths for lengths, _ in trees])
+        costs = distances.costs[path.order]
+        costs += bounds[path.heads]
+        costs -= np.where(np.isfinite(bounds), bounds, 0).repeat(np.diff(path.starts), axis=0)
+        np.maximum(costs, 0, out=costs)  # Rounding must not make a cycle of negative cost.
+        self.path, self.network = path, Network(path.starts, path.heads, path.steps, costs, path.target)
+        self.ideal, self.optima = bounds[path.source].copy(), [arcs for _, arcs in trees]
+        self.tails = distances.arcs[path.order, 0]
+
+    def shortest(self, weight: Array) -> Array:
+        """The solution of a weighted sum."""
+        path, weight = self.path, np.array(weight, np.float64)
+        _, before = _dijkstra(path.starts, path.heads, self.network.costs, weight, path.source, path.target)
+        arcs = _follow(before, self.tails, path.target)[::-1]
+        return np.append(np.int32(path.source), path.steps[arcs])
 
 
 class Distances:
@@ -17,17 +51,14 @@ class Distances:
         self.arcs, self.costs, self.source, self.target = arcs, costs, source, target
         self.entering = np.argsort(arcs[:, 1], kind="stable").astype(np.int32)
         self.starts = np.concatenate([[0], np.bincount(arcs[:, 1], minlength=nodes).cumsum()])
-        self.tails, self.entering_costs = arcs[self.entering, 0], costs[self.entering]
+        self.tails, self.heads = arcs[self.entering, 0], arcs[self.entering, 1]
+        self.entering_costs = costs[self.entering]
 
-    def tree(self, weight: Array, *, whole: bool = True) -> tuple[Array, Array]:
-        """Each node's distance, and the arcs of the source's shortest path.
-
-        Unless `whole`, only the distances up to the source's are final.
-        """
+    def tree(self, weight: Array) -> tuple[Array, Array]:
+        """Each node's distance, and the arcs of the source's shortest path."""
         weight = np.array(weight, np.float64)
-        stop = -1 if whole else self.source
-        distances, onward = _dijkstra(self.starts, self.tails, self.entering_costs, weight, self.target, stop)
-        return distances, _follow(onward, self.entering, self.arcs, self.source)
+        distances, onward = _dijkstra(self.starts, self.tails, self.entering_costs, weight, self.target, -1)
+        return distances, self.entering[_follow(onward, self.heads, self.source)]
 
     def by_detour(self, weight: Array) -> Array:
         """Each arc's appeal, which decays with what taking it adds to the weighted distance."""
@@ -81,11 +112,11 @@ def _dijkstra(
 
 
 @kernel
-def _follow(onward: Array, entering: Array, arcs: Array, source: int) -> Array:
+def _follow(onward: Array, ends: Array, source: int) -> Array:
     path, length, node = np.empty(len(onward), np.int32), 0, source
     while onward[node] >= 0:
-        path[length] = entering[onward[node]]
-        node = arcs[path[length], 1]
+        path[length] = onward[node]
+        node = ends[path[length]]
         length += 1
     return path[:length]
 

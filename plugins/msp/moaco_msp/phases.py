@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from moaco_core import Array, Improver, Problem, Run, State, log, parameter, share
-from moaco_msp.labels import OPEN, Labels, Network, advance, first_label, trace, with_room
+from moaco_msp.distances import Network
+from moaco_msp.labels import OPEN, Labels, advance, first_label, trace, with_room
 from moaco_msp.problem import ShortestPath
 
 ARCS_A_STEP = 250_000
@@ -24,6 +25,7 @@ class LabelSetting:
 
     name: ClassVar[str] = "label-setting"
     kind: ClassVar[tuple[str, ...]] = ("exact", "search")
+    version: ClassVar[int] = 2
     memory: float = parameter(
         512, "Megabytes of labels at which it gives up.", low=0.001, high=32_000, tune=False
     )
@@ -33,18 +35,18 @@ class LabelSetting:
 
     def search(self, run: Run, state: State) -> Iterator[None]:
         problem = cast(ShortestPath, run.problem)
-        trees = [problem.distances.tree(corner) for corner in np.eye(run.objectives)]
+        bounds = problem.bounds
         # The search finds the other objectives' optima last, and it may not get that far.
-        for _, best in trees[state.setdefault("optima", 0) :]:
+        for best in bounds.optima[state.setdefault("optima", 0) :]:
             run.afford(1)
             run.submit(problem.encoding.from_arcs(best[None]))
             state["optima"] += 1
         if run.objectives > 1:
-            bounds = np.column_stack([distances for distances, _ in trees])
-            state.setdefault("labels", first_label(problem.size, problem.source, bounds[problem.source]))
-            network = _reduced(problem, bounds)
+            # Few paths on the front have a cost far beyond those of the objectives' optima.
+            spans = 2 * np.ptp([problem.costs[best].sum(axis=0) for best in bounds.optima], axis=0)
+            state.setdefault("labels", first_label(problem.size, problem.source, bounds.ideal, spans))
             while Labels(*state["labels"]).counts[OPEN]:
-                if not self._step(run, state, network):
+                if not self._step(run, state, bounds.network):
                     log.warning("label setting stopped at its memory cap of %g MB, unproven", self.memory)
                     del state["labels"]
                     return
@@ -69,15 +71,6 @@ class LabelSetting:
                 run.submit(trace(labels.links, found))
                 wanted -= len(found)
         return True
-
-
-def _reduced(problem: ShortestPath, bounds: Array) -> Network:
-    path = problem.encoding
-    costs = problem.costs[path.order]
-    costs += bounds[path.heads]
-    costs -= np.where(np.isfinite(bounds), bounds, 0).repeat(np.diff(path.starts), axis=0)
-    # Rounding must not make a cycle of negative cost.
-    return Network(path.starts, path.heads, path.steps, np.maximum(costs, 0, out=costs), path.target)
 
 
 @attrs.frozen

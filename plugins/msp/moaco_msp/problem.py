@@ -1,5 +1,6 @@
 """The multi-objective shortest path problem."""
 
+import functools
 import itertools
 import pathlib
 from collections.abc import Sequence
@@ -24,7 +25,7 @@ from moaco_core import (
 )
 from moaco_core.kernels import kernel
 from moaco_msp.bypasses import Bypasses
-from moaco_msp.distances import Distances
+from moaco_msp.distances import Bounds, Distances
 from moaco_msp.ends import Between
 from moaco_msp.writing import edge_list
 
@@ -96,6 +97,10 @@ class ShortestPath(Problem):
         self.distances = Distances(self.size, self.arcs, self.costs, self.source, self.target)
         self.encoding.heuristic = getattr(self.distances, f"by_{guide}")
 
+    @functools.cached_property
+    def bounds(self) -> Bounds:
+        return Bounds(self.distances, self.encoding)
+
     def evaluate(self, solutions: Array) -> Array:
         solutions = np.asarray(solutions)
         if solutions.ndim != 2 or solutions.dtype.kind not in "iu":
@@ -111,7 +116,7 @@ class ShortestPath(Problem):
         weight = numeric(weight, "the weight")
         if weight.shape != (len(self.objectives),) or weight.min() < 0 or weight.max() > 1e150:
             raise InputError(f"a weight is {len(self.objectives)} numbers from 0 to 1e150")
-        return self.encoding.from_arcs(self.distances.tree(weight, whole=False)[1][None])[0]
+        return self.bounds.shortest(weight)
 
     def nodes_of(self, solution: ArrayLike) -> list[Any]:
         """A path's nodes: the `labels` as they were given, or else numbers from 0."""
