@@ -1,4 +1,4 @@
-"""The UBQP algorithms against best known values and a rival: medians of 5 seeds."""
+"""The UBQP algorithms against best known values and a rival: medians of 5 seeds, or of 3 in `sparse`."""
 
 import functools
 import tempfile
@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from moaco_core import generate, load, solve
+from moaco_core import evaluate, generate, load, solve
 from tests.benchmarks.common import main, peak_megabytes, report
 from tests.support import DATA
 
@@ -16,6 +16,8 @@ BEST = {
     1000: (371438, 354932, 371236, 370675, 352760, 359629, 371193, 351994, 349337, 351415),
 }
 RIVAL_LIMIT = 2048  # milliseconds
+LARGE_CUTS = {"G55": 10299, "G70": 9591, "G81": 14060}
+PILOT_SWEEPS = 3000
 
 
 @functools.cache
@@ -82,11 +84,41 @@ def default():
 
 
 def max_cut():
-    for name, best in (("G1", 11624), ("G11", 564)):
+    for name, best in (("G1", 11624), ("G11", 564), ("G22", 13359)):
         problem = load("ubqp", DATA / f"ubqp/gset/{name}.txt")
         runs = [solve(problem, time=10, target=best, seed=seed) for seed in SEEDS]
         cut, seconds = np.median([(run.points.item(), run.seconds) for run in runs], axis=0)
         report(name, f"{cut:.0f} after {seconds:.2f} s", f"within 0.5% of {best}", cut >= 0.995 * best)
+
+
+def rival_cut(problem, seconds, seed):
+    """One read of dwave-samplers' annealing, with as many sweeps as a pilot shows to fit. Also its time."""
+    import dimod
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    form = problem.form
+    owners = np.arange(problem.size).repeat(np.diff(form.starts))
+    edges = (part[owners < form.partners] for part in (owners, form.partners, form.couplings[0] / -2))
+    model = dimod.BQM.from_numpy_vectors(np.zeros(problem.size), tuple(edges), 0, "SPIN")
+
+    def read(sweeps):
+        samples = SimulatedAnnealingSampler().sample(model, num_reads=1, num_sweeps=sweeps, seed=seed)
+        return samples.first.sample, samples.info["timing"]["sampling_ns"] / 1e9
+
+    spins, spent = read(int(PILOT_SWEEPS * seconds / read(PILOT_SWEEPS)[1]))
+    return evaluate(problem, [int(spins[i] > 0) for i in range(problem.size)]).item(), spent
+
+
+def sparse():
+    for name, best in LARGE_CUTS.items():
+        problem = load("ubqp", DATA / f"ubqp/gset/{name}.txt")
+        ours = np.median([solve(problem, time=10, seed=seed).points.item() for seed in SEEDS[:3]])
+        theirs, spent = np.median([rival_cut(problem, 10, seed) for seed in SEEDS[:3]], axis=0)
+        figure = (
+            f"{ours:.0f}, a gap of {1 - ours / best:.2%}; "
+            f"dwave-samplers {theirs:.0f}, {1 - theirs / best:.2%}, in {spent:.1f} s"
+        )
+        report(f"{name}, 10 s", figure, "ahead of its annealing", ours > theirs)
 
 
 def memory():
@@ -97,4 +129,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    main(paper, default, max_cut, memory)
+    main(paper, default, max_cut, sparse, memory)

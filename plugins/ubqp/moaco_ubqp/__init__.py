@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from moaco_core import hookimpl
+from moaco_ubqp.annealing import Sweeps
 from moaco_ubqp.problem import UBQP
 from moaco_ubqp.reader import UBQPReader
 from moaco_ubqp.searches import OneFlip, OneFlipTabu
@@ -13,6 +14,11 @@ __all__ = ["UBQP"]
 @hookimpl
 def moaco_problems() -> list[type]:
     return [UBQPReader]
+
+
+@hookimpl
+def moaco_components() -> list[type]:
+    return [Sweeps]
 
 
 @hookimpl

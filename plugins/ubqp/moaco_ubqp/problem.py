@@ -25,6 +25,9 @@ from moaco_ubqp.neighbourhood import Flips
 from moaco_ubqp.quadratic import MAX_OBJECTIVES, Entries, gather, values
 from moaco_ubqp.variables import Variables
 
+LARGE, SPARSE, MOST_PARTNERS = 200, 0.02, 40
+"""Annealing beats tabu search from so many variables on, up to this density and this mean degree."""
+
 
 class UBQP(Problem):
     """Minimise or maximise `x @ Q @ x` for each matrix, which need not be symmetric.
@@ -77,6 +80,10 @@ class UBQP(Problem):
         if self.whole and np.abs(self.offset, dtype=float).max() > 2**61:
             raise InputError("the offset is too large to add safely; use larger units")
         self.algorithms = ("ubqp-hcf", "ubqp-ants") if count == 1 else ("mubqp-hybrid", "mubqp-ants")
+        free = self.form.linear.shape[1]
+        degree = len(self.form.partners) / free
+        if count == 1 and free >= LARGE and degree <= min(MOST_PARTNERS, SPARSE * free):
+            self.algorithms = ("ubqp-sweeps", *self.algorithms)
 
     @classmethod
     def ising(cls, h: Any, J: Any, **options: Any) -> "UBQP":
