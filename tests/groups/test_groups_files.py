@@ -148,3 +148,9 @@ def test_published_solutions_have_their_stated_costs(name, cost, caplog):
 def test_it_reaches_a_published_optimum():
     problem = load("vrp", DATA / "routing/cvrp/A-n32-k5.vrp")
     assert solve(problem, evaluations=20_000, target=784, seed=1).points.item() == 784
+
+
+@pytest.mark.parametrize(("last", "stops"), [("Total,6,8,15", 3), ("SUM:,0,0,15", 3), ("Total,1,1,5", 4)])
+def test_a_row_of_totals_is_no_stop(read, last, stops, caplog):
+    assert read(f"{TABLE}{last}\n", capacity=15).size == stops
+    assert ("line 6: this row of totals" in caplog.text) == (stops == 3)

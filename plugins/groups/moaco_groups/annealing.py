@@ -162,7 +162,9 @@ def anneal(
         count -= _open_group(layout, survey.alike, pending[:count], stream)
         if halt[0] or not revalue(layout, evaluator):
             return
-        if not _rebuild(layout, survey, places, rule, evaluator, chain, pending[:count], 0 if due else depth, FORCED):
+        if not _rebuild(
+            layout, survey, places, rule, evaluator, chain, pending[:count], 0 if due else depth, FORCED
+        ):
             return
         if controls[SAMPLING]:
             record(layout, chain)

@@ -116,7 +116,7 @@ def _under_row(pool: Array, block: Array, values: Array) -> bool:
 
 
 @inline
-def _dominated(labels: Labels, node: Index, label: int) -> bool:
+def _dominated(labels: Labels, node: Index, label: Index) -> bool:
     values = labels.values[label]
     if len(values) > STAIRS:
         return _under_row(labels.pool, labels.blocks[node], values)
@@ -189,7 +189,7 @@ def _extend(network: Network, labels: Labels, node: int, parent: int) -> None:
 
 
 @inline
-def _dropped(labels: Labels, target: int, node: Index, label: int) -> bool:
+def _dropped(labels: Labels, target: int, node: Index, label: Index) -> bool:
     """Free an open label if it is dominated."""
     dominated = _dominated(labels, target, label) or _dominated(labels, node, label)
     if dominated:

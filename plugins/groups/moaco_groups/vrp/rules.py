@@ -70,12 +70,13 @@ class Rules:
         """`evaluate` and `violation`. What they close over is compiled in, so unused rules cost nothing."""
         table, x, y, geographic, rounding = self.table, self.x, self.y, self.geographic, self.rounding
         demands, service, ready, due = self.demands, self.service, self.ready, self.due
-        capacity, limit, pace, depot = self.capacity, self.limit, self.pace, len(self.x) - 1
+        capacity, limit, pace = self.capacity, self.limit, self.pace
+        depot = np.int32(len(x) - 1)  # Of a stop's type, or `leg` would be compiled four times.
         timed, service_counts, counts = self.timed, self.service_counts, self.counts_vehicles
         tabled, several = bool(table.size), len(counts)
         first, second, third = (*counts, 0, 0)[:3]
 
-        def leg(a: int, b: int) -> float:
+        def leg(a: Any, b: Any) -> float:
             return table[a, b] if tabled else between(x[a], y[a], x[b], y[b], geographic, rounding)
 
         def length(route: Array) -> float:

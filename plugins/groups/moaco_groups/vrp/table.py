@@ -1,12 +1,13 @@
 """A CSV of stops: a name, coordinates, and perhaps a demand, a time window and a time of service."""
 
+import contextlib
 import math
 import re
 
 import attrs
 import numpy as np
 
-from moaco_core import Array, Table, Text, excerpt, log, places_of
+from moaco_core import Array, InputError, Table, Text, excerpt, log, places_of
 from moaco_groups.vrp.stops import Stops
 
 _WINDOW = r"(?:(?:time)?window|tw)"
@@ -20,6 +21,7 @@ COLUMNS = {
 MINUTES = {r"h|hrs?|hours?": 60, r"mins?|minutes?": 1, r"s|secs?|seconds?": 1 / 60}
 UNIT = re.compile(rf"\s*[(\[].*|[\s_]+(?:{'|'.join(MINUTES)}|kg|t|l|m3)$", re.IGNORECASE)
 CLOCK = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]m)) ?([ap]m)?", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 def read_stops(text: Text, decimal: str) -> Stops:
@@ -28,13 +30,14 @@ def read_stops(text: Text, decimal: str) -> Stops:
         raise text.error(
             "expected a VRPLIB or Solomon file, or a table with the columns x and y, or lat and lon"
         )
-    table, points = places.table, places.points
+    table = _without_total(places.table)
+    points = places.points[: len(table)]
     if points.shape[1] > 2:
         raise text.error("vrp takes two coordinates; remove the column z")
     found = _meanings(table, places.columns)
     for row in np.flatnonzero(places.geographic & (np.abs(points) > [90, 360]).any(axis=1))[:1]:
         raise table.error(row, "this is no latitude and longitude in degrees; are the two exchanged?")
-    names = places.labels
+    names = (places.labels or [])[: len(table)]
     if not names or any(names == table.cells(column) for column in found.values()):
         names = [str(row + 1) for row in range(len(table))]
     if "window" in found:
@@ -55,6 +58,19 @@ def read_stops(text: Text, decimal: str) -> Stops:
         windows=windows, service=filled("service", 0), depot=depot, geographic=places.geographic,
         needs_speed="due" in found and (places.geographic or any(own for _, own in times.values())),
     )  # fmt: skip
+
+
+def _without_total(table: Table) -> Table:
+    """A stop may be named Total too, so the last row goes only if it does add up a column."""
+    if len(table) < 3 or not any(map(TOTAL.fullmatch, table.rows[-1][1])):
+        return table
+    for column in filter(table.is_numeric, table.header):
+        with contextlib.suppress(InputError):  # It is reported later, if the column is needed.
+            values = table.numbers(column, gaps=True)
+            if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
+                log.warning("%s", table.error(len(table) - 1, "this row of totals is left out"))
+                return attrs.evolve(table, rows=table.rows[:-1])
+    return table
 
 
 def _meaning(column: str) -> str | None:
