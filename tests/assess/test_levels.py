@@ -12,6 +12,7 @@ from moaco_assess.factors import Anova
 from moaco_assess.indicators import Scores
 from moaco_assess.plan import Subject
 from moaco_assess.ranking import Ranking
+from moaco_assess.regions import regions
 from moaco_assess.study import Case, Sample
 from moaco_assess.yardstick import Yardstick
 
@@ -81,3 +82,40 @@ def test_few_instances_give_only_what_holds_on_each():
         "Too few instances for a conclusion across instances: it takes at least 6.",
         "On each of these 3, a wins its test by objective value against b.",
     ]
+
+
+def fronts(rng, shifts):
+    """A ranking of 8 runs each, whose fronts lie [instance, algorithm] behind a line."""
+    names, line = "abc"[: shifts.shape[1]], np.array([[0, 9], [3, 6], [6, 3], [9, 0]])
+    cases = [
+        Case(str(at), Subject("", [], ["x", "y"], [False, False]), [
+            Sample(name, rng.normal(line + shift, 0.3), {})
+            for name, shift in zip(names, row, strict=True) for _ in range(8)
+        ])
+        for at, row in enumerate(shifts)
+    ]  # fmt: skip
+    yardstick = Yardstick().fitted(cases, None)
+    return Ranking([Scores(case, yardstick) for case in cases], list(names), "hypervolume", ALPHA)
+
+
+def winners(ranking):
+    """On each instance, those who win a region."""
+    return [
+        {each.winner for pair in ranking.pairs for each in regions(ranking, scores, *pair)} - {""}
+        for scores in ranking.scores
+    ]
+
+
+@pytest.mark.parametrize("shape", [(1, 3), (4, 2)])
+def test_equal_algorithms_seldom_win_a_region(shape):
+    rng = np.random.default_rng(1)
+    found = sum(any(winners(fronts(rng, np.zeros(shape)))) for _ in range(STUDIES))
+    assert found <= stats.binom.isf(0.005, STUDIES, ALPHA)
+
+
+def test_a_region_is_won_on_its_instance_alone():
+    rng = np.random.default_rng(1)
+    assert "a is better than b everywhere" in " ".join(conclude(fronts(rng, np.array([[0, 2]]))))
+    equal_on_average = fronts(rng, np.array([[0, 2], [2, 0]]))
+    assert winners(equal_on_average) == [{"a"}, {"b"}]
+    assert "Along the front" not in " ".join(conclude(equal_on_average))

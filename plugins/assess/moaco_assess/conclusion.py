@@ -77,7 +77,7 @@ def _places(ranking: Ranking) -> list[str]:
     if len(ranking.scores) > 1:
         return []
     leaders = ranking.order[:2]
-    found = regions(ranking.scores[0], leaders[0], leaders[1], ranking.alpha / ranking.tests)
+    found = regions(ranking, ranking.scores[0], leaders[0], leaders[1])
     parts = []
     for name, rival in (leaders, leaders[::-1]):
         if places := [region.place for region in found if region.winner == name]:

@@ -52,7 +52,7 @@ def evidence(ranking: Ranking) -> list[Table]:
         Table(
             "regions", "Where along the front",
             "Rank-sum tests of how far the runs reach in five places, for the leader against each rival. "
-            "The correction is over the five, and over every pair that could have led.",
+            "The correction is over the five, the instances, and every pair that could have led.",
             list(_regions(ranking)),
         ),
     ]  # fmt: skip
@@ -132,8 +132,8 @@ def _reached(case: Case) -> dict[str, list[bool]]:
 def _regions(ranking: Ranking) -> Iterator[Row]:
     for scores in ranking.scores:
         for first, second in (pair for pair in ranking.pairs if pair[0] == ranking.order[0]):
-            for place, effect, p, winner in regions(scores, first, second, ranking.alpha / ranking.tests):
+            for place, effect, p, winner in regions(ranking, scores, first, second):
                 yield {
                     "instance": scores.case.name, "first": first, "second": second,
-                    "place": place, "effect": effect, "p_holm": min(p * ranking.tests, 1), "winner": winner,
+                    "place": place, "effect": effect, "p_holm": p, "winner": winner,
                 }  # fmt: skip

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_assess.indicators import Scores
+from moaco_assess.ranking import Ranking
 from moaco_assess.significance import holm, rank_sum
 from moaco_core import Array
 
@@ -24,16 +25,18 @@ class Region(NamedTuple):
     winner: str
 
 
-def regions(scores: Scores, first: str, second: str, alpha: float) -> list[Region]:
-    case = scores.case
+def regions(ranking: Ranking, scores: Scores, first: str, second: str) -> list[Region]:
+    """On one instance. The correction counts every place, pair and instance of the study."""
+    case, families = scores.case, ranking.tests * len(ranking.scores)
     if case.dimension != 2 or len(scores.reference) < 2 or not (case.rows(first) and case.rows(second)):
         return []
     ours, theirs = (np.array([_reach(scores, row) for row in case.rows(name)]) for name in (first, second))
     outcomes = [rank_sum(a, b) for a, b in zip(ours.T, theirs.T, strict=True)]
     found = []
     for place, outcome, p in zip(PLACES, outcomes, holm([each.p for each in outcomes]), strict=True):
-        winner = "" if p > alpha else first if outcome.effect > 0.5 else second
-        found.append(Region(place.format(*case.subject.objectives), outcome.effect, p, winner))
+        corrected = min(p * families, 1)
+        winner = "" if corrected > ranking.alpha else first if outcome.effect > 0.5 else second
+        found.append(Region(place.format(*case.subject.objectives), outcome.effect, corrected, winner))
     return found
 
 
