@@ -15,7 +15,8 @@ def intervals(anova: Anova) -> Figure:
         means, halves = [anova.mean({key: at}) for at in levels], [anova.margin(key, at) / 2 for at in levels]
         ax.errorbar(range(len(levels)), means, halves, fmt="o", capsize=5, color=style.COLOURS[0])
         ax.set_xticks(range(len(levels)), [style.label(level, 12) for level in levels])
-        ax.set(xlabel=key, ylabel=f"mean {anova.title}", xlim=(-0.5, len(levels) - 0.5))
+        ax.set(xlabel=key, xlim=(-0.5, len(levels) - 0.5))
+    figure.supylabel(f"mean {anova.title}", fontsize="medium")
     return figure
 
 
@@ -24,14 +25,16 @@ def interactions(anova: Anova) -> Figure | None:
     pairs = list(itertools.combinations(sorted(anova.levels, key=lambda key: -len(anova.levels[key])), 2))
     if not pairs:
         return None
-    figure, axes = style.panels(len(pairs), (7, 4) if len(pairs) == 1 else (4.5, 3.4), sharey=True)
+    figure, axes = style.panels(len(pairs), (7, 4.6) if len(pairs) == 1 else (4.5, 4.2), sharey=True)
     for ax, (across, lines) in zip(axes, pairs, strict=True):
         levels = anova.levels[across]
         for index, line in enumerate(anova.levels[lines]):
             ax.plot([anova.mean({across: at, lines: line}) for at in levels], **style.look(index))
         ax.set_xticks(range(len(levels)), [style.label(level, 12) for level in levels])
-        ax.set(xlabel=across, ylabel=f"mean {anova.title}")
-        ax.legend(ax.lines, anova.levels[lines], title=lines, loc="upper left", bbox_to_anchor=(1, 1))
+        ax.set(xlabel=across)
+        names = [style.label(line, 20) for line in anova.levels[lines]]
+        ax.legend(ax.lines, names, title=lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    figure.supylabel(f"mean {anova.title}", fontsize="medium")
     return figure
 
 
