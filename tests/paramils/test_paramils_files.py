@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 from moaco_core import InputError
 from moaco_paramils import ParamIls
+from moaco_paramils.instances import read_cases
 from moaco_paramils.scenario_file import read_settings
 from tests.core.tuning.fuzzing import damaged, read_or_refused
 from tests.core.tuning.targets import program
@@ -217,3 +218,21 @@ def test_a_damaged_file_is_read_or_refused(folder, name, text):
         assert task is None or len(task.instances)
 
     check()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "11,a b.cnf,SAT\n12,c.cnf,UNSAT\n",
+        "sep=;\n11;a b.cnf;SAT\n12;c.cnf;UNSAT\n",
+        '"11","a b.cnf","SAT",\n,,,\n"12","c.cnf","UNSAT",""\n',
+        "11.0,a b.cnf,SAT\n1.2E+01,c.cnf,UNSAT\n",
+    ],
+)
+def test_instances_as_a_spreadsheet_saves_them(content, tmp_path):
+    (tmp_path / "list.csv").write_text(content)
+    cases = read_cases(tmp_path / "list.csv", tmp_path, seeds_expected=False)
+    assert [(c.seed, c.name, c.information) for c in cases] == [
+        (11, "a b.cnf", "SAT"),
+        (12, "c.cnf", "UNSAT"),
+    ]

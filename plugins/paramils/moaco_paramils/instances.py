@@ -1,5 +1,6 @@
 """Lists of instances: a folder, or a file whose lines are `[seed] name [information]`."""
 
+import csv
 import os
 import re
 from pathlib import Path
@@ -8,8 +9,8 @@ from moaco_core import InputError, log, read_text
 from moaco_core.tuning import split_arguments
 from moaco_paramils.wrapper import Case
 
-CELL = r'"[^"]*+"|[^\s,"]++'
-WITH_COMMAS = re.compile(rf"(?:{CELL})(?:\s*+,\s*+(?:{CELL}))++")
+TABLE_ROW = re.compile(r'(?:"[^"]*+"|[-+.0-9E]*+|[^\s,;"]++(?=\s*+[,;].*"))\s*+([,;])')
+"""A first cell and its separator. A bare name may hold a comma, so it counts only before a quoted cell."""
 
 
 def cases_in(folder: Path, suffix: str) -> list[Case]:
@@ -22,7 +23,8 @@ def cases_in(folder: Path, suffix: str) -> list[Case]:
 def read_cases(path: Path, workplace: Path, seeds_expected: bool) -> list[Case]:
     """The content says whether there are seeds: then every line is a whole number and more."""
     text = read_text(path)
-    if not (rows := {number: _cells(line, workplace) for number, line in text.rows("#")}):
+    lines = text.rows(("#", "sep="))
+    if not (rows := {number: cells for number, line in lines if (cells := _cells(line, workplace))}):
         raise text.error("it lists no instance")
     seedless = [number for number, cells in rows.items() if not _begins_with_seed(cells)]
     if 0 < len(seedless) < len(rows):
@@ -45,11 +47,21 @@ def _begins_with_seed(cells: list[str]) -> bool:
 
 def _cells(line: str, workplace: Path) -> list[str]:
     """The name of a file that exists may hold blanks without quotes."""
-    if '"' in line and WITH_COMMAS.fullmatch(line):
-        return [cell.strip('"') for cell in re.findall(CELL, line)]
     if os.path.isfile(workplace / line):
         return [line]
+    if row := TABLE_ROW.match(line):
+        return _table_cells(line, row[1])
     words = line.split(None, 1)
     return (
         words if _begins_with_seed(words) and os.path.isfile(workplace / words[1]) else split_arguments(line)
     )
+
+
+def _table_cells(line: str, separator: str) -> list[str]:
+    """A spreadsheet may pad a row with empty cells, and write a seed as 11.0."""
+    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    while cells and not cells[-1]:
+        cells.pop()
+    if len(cells) > 1 and re.fullmatch(r"[0-9]\.[0-9]+E\+[0-9]{2}|[0-9]{1,15}\.0+", cells[0]):
+        cells[0] = f"{float(cells[0]):.0f}"
+    return cells
