@@ -127,3 +127,23 @@ def test_the_guide_keeps_to_the_space_and_the_budget(kind, budget):
     }[kind]
     tuned = tune("paramils", task, budget=budget, options={"guided": True}, seed=1)
     assert tuned.runs <= budget and all(task.space.allows(each.trial.configuration) for each in tuned.records)
+
+
+def test_the_guide_is_not_misled_by_a_few_instances():
+    # x = 0 is the best on average, but one instance in three prefers x = 6.
+    space = Space([Variable(name, "integer", low=0, high=6) for name in "xyz"])
+    task = Scenario(
+        space, FunctionTarget(lambda c, i, _: c["y"] + c["z"] + c["x"] * (1 if i % 3 else -1)), range(30)
+    )
+    for seed in range(5):
+        assert tune("paramils", task, budget=300, options={"guided": True}, seed=seed).best["x"] == 0
+
+
+def test_what_crashed_in_the_survey_stays_rejected():
+    space = Space([Variable(name, "integer", low=0, high=2) for name in "xyz"])
+    task = Scenario(
+        space, FunctionTarget(lambda c, i, _: sum(c.values()) or (0 if i else math.inf)), range(25)
+    )
+    for seed in range(5):
+        tuned = tune("paramils", task, budget=90, options={"guided": True}, seed=seed)
+        assert all(run.cost < math.inf for run in tuned.records if run.trial.configuration == tuned.best)

@@ -12,8 +12,10 @@ from moaco_paramils.ledger import Entry, Ledger
 from moaco_paramils.options import SearchOptions
 
 ELITES = 5
-SURVEYED, SURVEY_RUNS, SURVEY_SHARE = 20, 3, 0.7
-"""A survey's configurations for each parameter, the runs of each, and the most of the budget it takes."""
+SURVEY_ROWS, SURVEY_SHARE = 10, 0.7
+"""A survey's probes for each parameter, and the most of the budget that it takes."""
+TRUSTED_RUNS = 15
+"""The runs of the survey's result. An incumbent with very many would be too costly to replace."""
 IDLE_ITERATIONS = 50
 """After this many in a row without a new run, the space is used up."""
 
@@ -61,14 +63,13 @@ class IteratedSearch:
                 log.info("iteration %d: the best is #%d; %d runs", iteration, best, tuner.used)
 
     def _survey(self, guide: Guide) -> Entry:
-        """A few runs each for many of the guide's favourites, which teach it more than long comparisons."""
-        # An incumbent with very many runs would be too costly to replace.
-        judge, most = self.judge, min(5 * SURVEY_RUNS, self.judge.most)
-        for _ in range(SURVEYED * len(self.tuner.space.variables)):
-            if self.ledger.spent() >= SURVEY_SHARE:
+        """Single runs on ever new instances teach the guide more than long comparisons would."""
+        judge, ledger = self.judge, self.ledger
+        for row in range(SURVEY_ROWS * len(self.tuner.space.variables)):
+            if ledger.spent() >= SURVEY_SHARE:
                 break
-            entry = guide.favourite()
-            judge.estimate(entry, min(entry.asked + SURVEY_RUNS, most))
+            guide.probe(row % ledger.pairs.limit)
+        most = min(TRUSTED_RUNS, judge.most)
         # The incumbent may only have been lucky on its few runs.
         judge.estimate(guide.favourite(doubt=0), max(judge.incumbent.asked, most))
         return judge.incumbent
