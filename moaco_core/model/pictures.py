@@ -13,6 +13,7 @@ class Map(NamedTuple):
     lines: Sequence[ArrayLike]  # the places along each line; a round trip ends where it began
     labels: Sequence[str] = ()  # of the places
     geographic: bool = False
+    captions: Sequence[tuple[float, float, str]] = ()  # each one's x and y, below which it is centred
 
 
 class Timeline(NamedTuple):

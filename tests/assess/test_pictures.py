@@ -22,6 +22,7 @@ def test_a_tour_is_a_round_trip_on_each_map():
     assert (one.places.tolist(), one.lines[0].tolist(), one.labels) == (CORNERS, [0, 2, 1, 0], [*"abc"])
     two = TSP.from_coordinates(CORNERS, CORNERS[::-1]).picture(TOUR)
     assert two.lines[1].tolist() == [3, 5, 4, 3] and two.places[3:, 0].min() > two.places[:3, 0].max()
+    assert [(round(x, 2), y) for x, y, _ in two.captions] == [(0.5, 0), (1.62, 0)] and not one.captions
     globe = TSP.from_coordinates([[50, 4], [48, 2], [52, 13]], metric="GREAT_CIRCLE").picture(TOUR)
     assert globe.geographic and np.allclose(globe.places[0], [4, 50])
 
@@ -55,10 +56,9 @@ def test_paths_and_plans():
     problem = Transport(*network, labels="abc")
     (plan,) = problem.encoding.random(np.random.default_rng(1), 1)
     assert problem.picture(plan).rows == [["a", 7, "a → b → c"]]
-    assert [sorted(line) for line in Transport(*network, coordinates=CORNERS).picture(plan).lines] == [
-        [0, 1],
-        [1, 2],
-    ]
+    drawn = Transport(*network, labels="abc", coordinates=CORNERS).picture(plan)
+    assert [sorted(line) for line in drawn.lines] == [[0, 1], [1, 2]]
+    assert drawn.captions == [(0, 0, "from a"), (4, 3, "to c")]
 
 
 @pytest.mark.parametrize(

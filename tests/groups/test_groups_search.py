@@ -242,7 +242,7 @@ def test_pictures():
     assert isinstance(routes, Map)
     assert [line.tolist() for line in routes.lines] == [[1, 0], [4, 2, 3]]
     sets = GroupProblem(5, 2, lambda own, _: len(own), ["count"], ordered=False).picture(solution)
-    assert sets == Listing(["group", "members", "count"], [[0, "1, 2", 2], [1, "3, 4, 5", 3]])
+    assert sets == Listing(["group", "members", "count"], [[1, "1, 2", 2], [2, "3, 4, 5", 3]])
 
 
 @pytest.mark.parametrize(

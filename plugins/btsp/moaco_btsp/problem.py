@@ -164,7 +164,7 @@ class TSP(Problem):
 
     @functools.cached_property
     def _map(self) -> Map | None:
-        return empty_map(self._given, self.encoding.labels)
+        return empty_map(self._given, self.encoding.labels, self.objectives)
 
     def defining_data(self) -> dict[str, Any]:
         metrics = ["" if layer.metric is None else layer.metric.name for layer in self.layers]

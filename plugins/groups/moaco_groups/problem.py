@@ -116,7 +116,7 @@ class GroupProblem(Problem):
         if self.encoding.ordered and places.shape[1] == 2:
             return Map(places, [part for part in parts if len(part)], self.encoding.labels[:-1])
         values = self._values(solution).tolist()
-        rows = [[g, ", ".join(self._names(part)), *values[g]] for g, part in enumerate(parts) if len(part)]
+        rows = [[g + 1, ", ".join(self._names(own)), *values[g]] for g, own in enumerate(parts) if len(own)]
         return Listing(["group", "members", *self.objectives], rows)
 
     def neighbourhood(self, run: RunContext, state: State) -> Neighbourhood:

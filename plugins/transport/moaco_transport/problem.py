@@ -36,6 +36,7 @@ ROAD_COLUMNS = ("from", "to", "fixed_cost", "variable_cost", "sediment")
 LOAD_COLUMNS = ("source", "destination", "volume")
 MAX_CELLS = 200_000_000
 LARGEST = 1e50
+MAX_CAPTIONS = 12
 
 
 class Transport(Problem):
@@ -119,7 +120,14 @@ class Transport(Problem):
         """The roads in use on a map, or else each load's route."""
         if self.coordinates is not None:
             arcs, heads = np.unique(solution[solution >= 0] | 1), self.network.heads
-            return Map(self.coordinates, [*np.c_[heads[arcs ^ 1], heads[arcs]]], self.encoding.names)
+            roads, names = [*np.c_[heads[arcs ^ 1], heads[arcs]]], self.encoding.names
+            ends = [
+                (*self.coordinates[node], f"{word} {names[node]}")
+                for word, nodes in zip(("from", "to"), map(np.unique, self.loads.T), strict=True)
+                if len(nodes) <= MAX_CAPTIONS
+                for node in nodes
+            ]
+            return Map(self.coordinates, roads, names, captions=ends)
         loads = zip(self.routes(solution), self.volumes.tolist(), strict=True)
         return Listing(
             ["load", "volume", "route"], [[route[0], volume, " → ".join(route)] for route, volume in loads]

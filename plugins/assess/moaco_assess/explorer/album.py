@@ -26,6 +26,7 @@ class Album:
         content: dict[str, Any]
         if isinstance(picture, Map):
             content = {"kind": "map", "ground": self._ground(picture), "lines": _lines(picture)}
+            content["captions"] = [[float(x), float(y), str(text)] for x, y, text in picture.captions]
         elif isinstance(picture, Timeline):
             bars = [[str(on), float(start), float(end), str(label)] for on, start, end, label in picture.bars]
             content = {"kind": "timeline", "bars": bars}

@@ -63,10 +63,15 @@ function drawMap(map, all, differs) {
     if (named) return svg("text", { x, y: y - 8, "font-size": 15 }, label);
     return svg("circle", { cx: x, cy: y, r: 6 }, svg("title", {}, label));
   });
+  const captions = map.captions.map(([east, north, text]) => {
+    const [x, y] = project([east, north]);
+    return svg("text", { class: "caption", x, y: y + 22 }, text);
+  });
   const [side, top] = named ? [50, 26] : [8, 8];
-  const viewBox = `${-side} ${-top} ${width + 2 * side} ${height + top + 8}`;
+  const viewBox = `${-side} ${-top} ${width + 2 * side} ${height + top + (captions.length ? 28 : 8)}`;
   const shape = width > 1.6 * height ? "map wide" : "map";
-  return svg("svg", { class: shape, viewBox, role: "img", "aria-label": "A map" }, lines, dots, names);
+  const attributes = { class: shape, viewBox, role: "img", "aria-label": "A map" };
+  return svg("svg", attributes, lines, dots, names, captions);
 }
 
 function drawTimeline(timeline, all, differs) {
@@ -118,7 +123,8 @@ function drawListing(listing, _, differs) {
     ),
   );
   const body = html("tbody", {}, listing.rows.length ? listing.rows.map(line) : line(["none"]));
-  return html("div", { class: "scrolls", tabindex: 0 }, html("table", {}, head, body));
+  const table = html("table", listing.header.length === 1 ? { class: "flows" } : {}, head, body);
+  return html("div", { class: "scrolls", tabindex: 0 }, table);
 }
 
 function drawText(text, _, differs) {
