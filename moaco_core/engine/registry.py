@@ -92,6 +92,8 @@ class Registry:
             if kind in ("problem", "configurator") and not self.names(kind):
                 example = "btsp" if kind == "problem" else "irace"
                 message += f". Each is a plugin: in a checkout, run pip install ./plugins/{example}"
+            if kind == "problem" and name.endswith(".py"):
+                message += ". For a problem in a script, run moaco --plugin SCRIPT.py run NAME"
             if broken := [plugin.name for plugin in self.plugins.values() if plugin.errors]:
                 message += f". Plugins with errors: {', '.join(broken)} (see `moaco plugins`)"
             raise InputError(message)

@@ -36,7 +36,7 @@ class Contractible(Protocol):
     def weighted_graph(self) -> WeightedGraph: ...
 
     def contract(self, groups: Array) -> Problem:
-        """The instance in which node `i` has become `groups[i]`; parallel edges add up."""
+        """The instance in which node `i` has become `groups[i]`, and parallel edges are one."""
 
     def save(self, folder: Path) -> Instance:
         """Write the instance's files, and return the `Instance` that reads them."""

@@ -1,5 +1,6 @@
 """An algorithm as a target: a configuration becomes settings of the start."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -33,6 +34,8 @@ class AlgorithmTarget:
     timed: bool
     written: Callable[[Algorithm], dict[str, Any]]
     """Every key of an algorithm, so that best.toml depends on no default."""
+    effort: float = 1.0
+    """The share of a whole run's work that a run does."""
 
     def algorithm(self, configuration: Configuration) -> Algorithm:
         named = {name: plain(value) for name, value in configuration.items() if not name.startswith("_")}
@@ -53,11 +56,31 @@ class AlgorithmTarget:
     def task(self, trial: Trial, instance: Parcel) -> Task:
         budget = self.budget if trial.cap is None else attrs.evolve(self.budget, time=trial.cap)
         penalty = TIMEOUT_PENALTY * (self.budget.time or 0) * self.timed
-        return _Attempt(Job(instance, self.algorithm(trial.configuration), budget, trial.seed), penalty)
+        algorithm = self.algorithm(trial.configuration)
+        if self.effort < 1:
+            algorithm, budget = self._lightened(algorithm, budget)
+        return _Attempt(Job(instance, algorithm, budget, trial.seed), penalty)
+
+    def lighter(self, effort: float) -> "AlgorithmTarget":
+        if self.timed:
+            raise InputError("with the cost 'time' a run must go on to its target; leave effort at 1")
+        return attrs.evolve(self, effort=self.effort * effort)
 
     def describe(self, configuration: Configuration) -> str:
         algorithm = self.algorithm(configuration)
         return attrs.evolve(algorithm, settings=self.written(algorithm)).to_toml()
+
+    def _lightened(self, algorithm: Algorithm, budget: Budget) -> tuple[Algorithm, Budget]:
+        """Fewer ants if that can work, for what suits the trails depends on how often they are updated."""
+        counts = ["evaluations", "calls", "iterations"]
+        if ants := algorithm.settings.get("ants"):
+            with contextlib.suppress(InputError):
+                self.written(fewer := algorithm.changed({"ants": f"ceil(({ants}) * {self.effort})"}))
+                algorithm, counts = fewer, counts[:-1]
+        less: dict[str, Any] = {
+            name: math.ceil(count * self.effort) for name in counts if (count := getattr(budget, name))
+        }
+        return algorithm, attrs.evolve(budget, time=budget.time and budget.time * self.effort, **less)
 
 
 @attrs.frozen

@@ -36,7 +36,8 @@ class Target(Protocol):
     If a run's cost depends on its rivals, it also has `rescoring(trial, instance, numbers)`:
     a task whose outcome replaces the cost, given the configurations asked for together on
     that instance and seed. If a list may hold one instance twice, as with two seeds, it has
-    `instance_name(instance)`, by which the verdict counts each once.
+    `instance_name(instance)`, by which the verdict counts each once. If it can make
+    cheaper runs, `lighter(effort)` returns a target whose runs do that share of the work.
     """
 
     def task(self, trial: Trial, instance: Parcel) -> Task:

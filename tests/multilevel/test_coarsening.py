@@ -93,11 +93,16 @@ def test_path_levels_keep_a_way_from_source_to_target(graph, seed):
         )
 
 
-def test_a_coarse_tour_costs_the_sums_between_its_groups():
+def test_a_coarse_tour_takes_the_shortest_roads_between_its_groups():
     matrix = np.random.default_rng(1).integers(1, 50, (9, 9))
     level = coarsen(TSP.from_matrices(matrix), 1)[1]
-    between = [matrix[np.ix_(level.groups == k, level.groups == (k + 1) % 5)].sum() for k in range(5)]
+    between = [matrix[np.ix_(level.groups == k, level.groups == (k + 1) % 5)].min() for k in range(5)]
     assert evaluate(level.problem, range(5)).tolist() == [[sum(between)]]
+
+
+def test_near_cities_merge():
+    twins = [[x + step, y] for x, y in [(0, 0), (50, 0), (0, 70), (90, 90)] for step in (0, 1)]
+    assert coarsen(TSP.from_coordinates(twins), 1)[1].groups.tolist() == [0, 0, 1, 1, 2, 2, 3, 3]
 
 
 def test_a_sparse_tour_stays_sparse_and_solvable(tmp_path):

@@ -189,20 +189,24 @@ class TSP(Problem):
         return super().read_solutions(text) if tours is None else self.encoding.read(text, tours)
 
     def weighted_graph(self) -> WeightedGraph:
+        """The shortest roads weigh most: merging near cities keeps an instance's shape."""
         matrices, roads = self._roads()
         edges = np.argwhere(np.triu(roads | roads.T, 1))
-        weights = (matrices + matrices.transpose(0, 2, 1)).sum(axis=0)[tuple(edges.T)]
+        lengths = (matrices + matrices.transpose(0, 2, 1)).sum(axis=0)[tuple(edges.T)]
         kept = np.unique([*self.fixed.flat, *self.encoding.ends.values()]).astype(np.int64)
-        return WeightedGraph(self.size, edges, weights, kept)
+        return WeightedGraph(self.size, edges, lengths.max(initial=0) - lengths, kept)
 
     def contract(self, groups: Array) -> "TSP":
+        """Two groups are as far apart as their nearest cities."""
         matrices, roads = self._roads()
         groups = np.asarray(groups)
         size = int(groups.max()) + 1
         cells = (groups[:, None] * size + groups)[roads]
         present = np.bincount(cells, minlength=size * size).reshape(size, size) > 0
-        sums = [np.bincount(cells, matrix[roads], size * size).reshape(size, size) for matrix in matrices]
-        layers = [attrs.evolve(Layer.of_roads(total, present), fixed=groups[self.fixed]) for total in sums]
+        shortest = np.full((len(matrices), size, size), matrices.max())
+        for least, matrix in zip(shortest, matrices, strict=True):
+            np.minimum.at(least.reshape(-1), cells, matrix[roads])
+        layers = [attrs.evolve(Layer.of_roads(own, present), fixed=groups[self.fixed]) for own in shortest]
         ends: dict[str, Any] = {role: int(groups[place]) for role, place in self.encoding.ends.items()}
         return TSP(layers, self.objectives, open=self.encoding.open, penalty=0, **ends)
 

@@ -23,7 +23,8 @@ def coarsen(problem: Any, levels: int = 3, *, seed: int = 0, smallest: int = 4) 
     if not isinstance(problem, Contractible):
         raise InputError(
             f"{getattr(problem, 'name', 'this target')} is not a weighted graph that can be contracted, as "
-            "transport, msp and btsp are; give the problem the methods of moaco_core.Contractible"
+            "transport, msp and btsp are; give the problem the methods of moaco_core.Contractible, "
+            "or tune with --option effort=0.5"
         )
     rng, graph = np.random.default_rng(seed), problem.weighted_graph()
     found = [Level(problem, np.arange(graph.nodes), graph.nodes, len(simple_edges(graph)[0]))]

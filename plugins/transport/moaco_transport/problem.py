@@ -122,10 +122,10 @@ class Transport(Problem):
             arcs, heads = np.unique(solution[solution >= 0] | 1), self.network.heads
             roads, names = [*np.c_[heads[arcs ^ 1], heads[arcs]]], self.encoding.names
             ends = [
-                (*self.coordinates[node], f"{word} {names[node]}")
+                (x, y, f"{word} {names[node]}")
                 for word, nodes in zip(("from", "to"), map(np.unique, self.loads.T), strict=True)
                 if len(nodes) <= MAX_CAPTIONS
-                for node in nodes
+                for node, (x, y) in zip(nodes, self.coordinates[nodes].tolist(), strict=True)
             ]
             return Map(self.coordinates, roads, names, captions=ends)
         loads = zip(self.routes(solution), self.volumes.tolist(), strict=True)
@@ -179,15 +179,21 @@ class Transport(Problem):
             Transport, roads, costs, loads, self.volumes,
             objectives=self.objectives, labels=[self.encoding.names[node] for node in members],
         )  # fmt: skip
-        return build(max_sediment=self._limit_for(build()) if self.constrained else None)
+        free = build()
+        if not self.constrained:
+            return free
+        coarse = build(max_sediment=self._limit_for(free))
+        coarse._sediment_range = free._sediment_range  # The next level needs it, and it takes a search.
+        return coarse
 
     def _limit_for(self, other: "Transport") -> float:
         """A limit that lies as far from the other's cleanest plan towards its cheapest as this one's."""
-        (low, high), (other_low, other_high) = self._sediment_range(), other._sediment_range()
+        (low, high), (other_low, other_high) = self._sediment_range, other._sediment_range
         slack = max(self.limit - low, 0) / (high - low) if high > low else 1.0
         limit = other_low + min(slack, 2) * (other_high - other_low)
         return math.ceil(limit) if other.costs.dtype.kind == "i" else limit
 
+    @functools.cached_property
     def _sediment_range(self) -> tuple[float, float]:
         """The sediment of the cleanest and of the cheapest plan that a short search finds."""
         schedule = Schedule(100 * len(self.loads), 0.1, 4, math.inf, False)
