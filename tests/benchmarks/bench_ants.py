@@ -1,4 +1,4 @@
-"""What the ants add: each problem's best colony with trails, without them, and the best search without ants."""
+"""What the ants add: a colony with trails, without them, and the best search without ants."""
 
 import tempfile
 
@@ -56,7 +56,7 @@ def assignments():
 
 
 def quadratic():
-    compare("G22", load("ubqp", DATA / "ubqp/gset/G22.txt", format="gset"), "ubqp-hcf", None, 13359)
+    compare("G22", load("ubqp", DATA / "ubqp/gset/G22.txt"), "ubqp-hcf", None, 13359)
     with tempfile.TemporaryDirectory() as folder:
         problem = load("ubqp", generate("ubqp", folder, seed=1, n=1000, objectives=2))
     compare("1,000 variables", problem, "mubqp-hybrid", sums("one-flip-tabu", share=0.2, finish="pls"))

@@ -141,7 +141,7 @@ TABLE_II = {
     "p-aco": (MULTIPLE, MULTIPLE, "sum", 24, "best-of-objective", 2),
     "maco-1": (MULTIPLE, MULTIPLE, "random", 3, PER_WEIGHT, 1),
     "maco-2": (MULTIPLE, MULTIPLE, "sum", 3, PER_WEIGHT, 1),
-    "maco-3": (SINGLE, SINGLE, None, 1, "nondominated", 0),
+    "maco-3": (SINGLE, SINGLE, None, 24, "nondominated", 0),  # The weights are for local search alone.
     "maco-4": (MULTIPLE, SINGLE, "random", 1, "best-of-objective", 1),
 }
 

@@ -100,7 +100,7 @@ def confirm_drawn_algorithms(make):
 
 @pytest.mark.parametrize("name", ["btsp", "bqap", "ubqp", "msp", "transport"])
 def test_each_gives_a_front_that_plain_code_confirms(name):
-    checking = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    checking = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # Compiling is most of its time.
     words = [sys.executable, "-m", "tests.core.test_whole_space", name]
     done = subprocess.run(words, cwd=ROOT, env=checking, capture_output=True, text=True, check=False)
     assert done.stdout.splitlines()[-1:] == ["60"], done.stderr
