@@ -107,12 +107,13 @@ def _has_key(
     own: dict[str, Parameter], path: list[str], prefix: str, settings: Mapping[str, Any], registry: Registry
 ) -> bool:
     """Follow a key through the components in its slots. Where one is not known by name, assume so."""
-    if path[0] not in own or len(path) == 1:
-        return path[0] in own
-    slot = own[path[0]]
+    if (slot := own.get(path[0])) is None:
+        return False
     name = str(settings.get(prefix + path[0], slot.default)).lower()
-    if not slot.kind or name not in registry.names(slot.kind):
-        return name != "none"
+    if slot.kind and name == "none":
+        return len(path) == 1 and slot.default == "none"
+    if len(path) == 1 or not slot.kind or name not in registry.names(slot.kind):
+        return True
     return _has_key(
         parameters(registry.get(slot.kind, name)), path[1:], f"{prefix}{path[0]}.", settings, registry
     )

@@ -111,6 +111,7 @@ def test_children_keep_to_the_roads_and_the_ends(objectives, trip):
         (1, {"local_search": "2-opt"}, "tsp-default"),
         (2, {"local_search.kicks": 1}, "btsp-eax"),
         (2, {"local_search.depth": 5}, "btsp-default"),
+        (2, {"local_search": "none"}, "btsp-default"),
         (2, {"ants": 2}, "btsp-default"),
         (3, {"local_search.depth": 5}, "mtsp-sums"),
     ],
