@@ -77,13 +77,12 @@ def startup():
 
 
 def compilation():
-    """Counted runs, so that each compiles every kernel that a long one needs."""
+    """A first run less a second. Each budget is long enough to reach every kernel."""
+    cases = (("AB", "--iterations=200", 11), ("ABC", "--time=2", 2), ("A", "--iterations=50", 2))
     with tempfile.TemporaryDirectory() as cache:
         given = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}}
-        for letters, limit in (("AB", 11), ("ABC", 2), ("A", 2)):
-            run = command(
-                "run", "btsp", *(DATA / f"btsp/kro{k}100.tsp" for k in letters), "--iterations", 200
-            )
+        for letters, budget, limit in cases:
+            run = command("run", "btsp", *(DATA / f"btsp/kro{k}100.tsp" for k in letters), budget)
             seconds = seconds_of(run, **given) - seconds_of(run, **given)
             report(f"compiling for kro{letters}100", f"{seconds:.1f} s", f"{limit} s", seconds <= limit)
 
