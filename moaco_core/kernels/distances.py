@@ -95,9 +95,15 @@ def distance(distances: Distances, objective: int, a: Index, b: Index) -> float:
 
 @inline
 def weighted_distance(distances: Distances, weight: Array | tuple[float, ...], a: Index, b: Index) -> float:
-    total = 0.0
-    for objective in range(len(weight)):
-        total += weight[objective] * distance(distances, objective, a, b)
+    i, j, table, total = np.uint64(a), np.uint64(b), distances.table, 0.0
+    if not len(table):
+        for k in range(len(weight)):
+            total += weight[k] * _computed(distances.coordinates, distances.metrics[k], np.uint64(k), i, j)
+        return total
+    total = weight[0] * table[i, j, 0]
+    if len(weight) > 1:  # With one objective, even an empty loop would cost more than the rest.
+        for k in range(1, len(weight)):
+            total += weight[k] * table[i, j, np.uint64(k)]
     return total
 
 

@@ -11,18 +11,8 @@ import llvmlite.binding as llvm
 from numba.core import codegen, compiler, typed_passes
 
 
-class _Library(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        """Only shrink them, for the whole kernel is optimised in the end."""
-        module.data_layout, passes = self._codegen._data_layout, llvm.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
-        passes.add_refprune_pass()
-        passes.run(module, self._codegen._pass_builder())
-
-
-class _Linked(_Library):
+class _Linked(codegen.JITCodeLibrary):
+    # The passes on each function stay: without them a kernel may run a third slower.
     def _optimize_final_module(self) -> None:
         pass
 
@@ -35,11 +25,7 @@ class _Linked(_Library):
 
 
 class _Kernel(compiler.Compiler):
-    library = _Library
-
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
         collecting = gc.isenabled()
         gc.disable()  # Compiling makes millions of objects, and nearly all stay alive.
         try:
@@ -50,7 +36,9 @@ class _Kernel(compiler.Compiler):
 
 
 class _Helper(_Kernel):
-    library = _Linked
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Linked(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
 
     def define_pipelines(self) -> Any:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
@@ -63,9 +51,8 @@ class _Helper(_Kernel):
 def pipelines() -> tuple[type, type]:
     """For kernels and for helpers. A numba that lacks a part which these replace keeps its own."""
     parts = {
-        codegen.JITCodeLibrary: ("_optimize_functions", "_optimize_final_module", "_finalize_final_module"),
-        codegen.JITCPUCodegen: ("_pass_builder", "_add_module"),
-        getattr(llvm, "ModulePassManager", None): ("add_sroa_pass", "add_refprune_pass"),
+        codegen.JITCodeLibrary: ("_optimize_final_module", "_finalize_final_module"),
+        codegen.JITCPUCodegen: ("_add_module",),
     }
     known = all(hasattr(owner, name) for owner, names in parts.items() for name in names)
     return (_Kernel, _Helper) if known else (compiler.Compiler, compiler.Compiler)
