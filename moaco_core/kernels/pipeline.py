@@ -12,7 +12,8 @@ from numba.core import codegen, compiler, typed_passes
 
 
 class _Linked(codegen.JITCodeLibrary):
-    # The passes on each function stay: without them a kernel may run a third slower.
+    """The passes on each function stay: without them a kernel may run a third slower."""
+
     def _optimize_final_module(self) -> None:
         pass
 

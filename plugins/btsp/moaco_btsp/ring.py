@@ -15,7 +15,7 @@ class Costs(NamedTuple):
     """One weighted sum, with each city's nearest neighbours under it."""
 
     distances: Distances
-    weight: Array
+    weight: Array | tuple[float, ...]  # A tuple is a tenth faster, but is compiled for each length.
     near: Array
     near_costs: Array
     symmetric: bool

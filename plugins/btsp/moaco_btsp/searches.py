@@ -58,7 +58,9 @@ class TwoOpt(_TourSearch):
         return _TourSearch.refuses(problem)
 
     def start(self, run: Run) -> Improver:
-        return self._for_each_weight(run, lambda tours, costs, _: two_opt(tours, costs, run.halt))
+        return self._for_each_weight(
+            run, lambda tours, costs, _: two_opt(tours, costs._replace(weight=tuple(costs.weight)), run.halt)
+        )
 
 
 @attrs.frozen
