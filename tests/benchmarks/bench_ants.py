@@ -1,12 +1,13 @@
 """What the ants add: a colony with trails, without them, and the best search without ants."""
 
 import tempfile
+from functools import partial
 
 import numpy as np
 
 from moaco_core import generate, load, solve
 from tests.benchmarks.bench_bqap import qaplib
-from tests.benchmarks.common import hypervolume, main
+from tests.benchmarks.common import hypervolume, main, side_by_side
 from tests.support import DATA
 
 SEEDS, SECONDS = (1, 2, 3), 5
@@ -15,13 +16,12 @@ SEEDS, SECONDS = (1, 2, 3), 5
 def compare(name, problem, colony, without, best=None):
     """Gaps to `best`, or else hypervolumes on bounds that all share."""
     variants = {"trails": (colony, {}), "no trails": (colony, {"alpha": 0}), "no ants": (without, {})}
-    fronts = {
-        key: [
-            solve(problem, algorithm, settings=settings, time=SECONDS, target=best, seed=seed).points
-            for seed in SEEDS
-        ]
-        for key, (algorithm, settings) in variants.items()
-    }
+
+    def points(algorithm, settings, seed):
+        return solve(problem, algorithm, settings=settings, time=SECONDS, target=best, seed=seed).points
+
+    runs = side_by_side([partial(points, *variant) for variant in variants.values()], SEEDS)
+    fronts = dict(zip(variants, runs, strict=True))
     everything = np.vstack([front for runs in fronts.values() for front in runs]) * problem.signs
     limits = everything.min(axis=0), everything.max(axis=0)
 

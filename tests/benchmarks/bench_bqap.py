@@ -1,16 +1,12 @@
-"""The default QAP algorithms against exact fronts, best known values and rivals: medians of 3 seeds.
+"""The default QAP algorithms against exact fronts, best known values and rivals: medians of 3 seeds."""
 
-Every run has one thread. JOBS of them go at a time, 2 by default, so it needs as many idle cores.
-"""
-
-import os
 import time
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from moaco_core import evaluate, load, solve
-from tests.benchmarks.common import hypervolume, hypervolume_ratio, main, report, share_found
+from tests.benchmarks.common import hypervolume, hypervolume_ratio, main, report, share_found, side_by_side
 from tests.benchmarks.rivals import nsga2
 from tests.support import DATA
 
@@ -19,12 +15,10 @@ SEEDS, SECONDS = (1, 2, 3), 10
 
 def fronts(problem, solvers, **budget):
     """For each solver, an algorithm's name or a rival's function, its points with each seed."""
-    with ProcessPoolExecutor(int(os.environ.get("JOBS", 2))) as pool:
-        runs = [[pool.submit(points, problem, solver, seed, budget) for seed in SEEDS] for solver in solvers]
-        return [[run.result() for run in row] for row in runs]
+    return side_by_side([partial(points, problem, solver, budget) for solver in solvers], SEEDS)
 
 
-def points(problem, solver, seed, budget):
+def points(problem, solver, budget, seed):
     if callable(solver):
         return solver(problem, seed, budget["time"])
     return solve(problem, solver, seed=seed, **budget).points

@@ -4,30 +4,33 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from moaco_core import CustomProblem, Order, solve
 from tests.benchmarks import cpsat, shops
-from tests.benchmarks.common import hypervolume, main, report
+from tests.benchmarks.common import hypervolume, main, report, side_by_side
 from tests.benchmarks.rivals import nsga2_on_schedules
 from tests.support import ROOT
 
 SECONDS, SEEDS = 10, (1, 2, 3)
 
 
-def makespans(kind, name):
+def makespans(kind, name, rival):
+    """Our mean, and the rival's."""
     problem = shops.model(kind, name)
-    return np.mean([solve(problem, time=SECONDS, seed=seed).points.item() for seed in SEEDS])
+    solvers = [lambda seed: solve(problem, time=SECONDS, seed=seed).points.item(), rival]
+    return np.mean(side_by_side(solvers, SEEDS), axis=1)
 
 
 def beside_cpsat(kind, target):
     ours, theirs = [], []
     for name, best in shops.BEST[kind].items():
         jobs = shops.operations(kind, name)
-        rival = np.mean([cpsat.shop(jobs, kind == "flowshop", SECONDS, seed) for seed in SEEDS])
-        ours.append(100 * (makespans(kind, name) / best - 1))
+        own, rival = makespans(kind, name, partial(cpsat.shop, jobs, kind == "flowshop", SECONDS))
+        ours.append(100 * (own / best - 1))
         theirs.append(100 * (rival / best - 1))
         print(f"      {name}: {ours[-1]:.2f}% against {theirs[-1]:.2f}%", flush=True)
     report(
@@ -49,8 +52,7 @@ def flexible():
 
 def projects():
     for name in shops.PROJECTS:
-        ours = makespans("project", name)
-        theirs = np.mean([cpsat.project(*shops.tasks(name), SECONDS, seed) for seed in SEEDS])
+        ours, theirs = makespans("project", name, partial(cpsat.project, *shops.tasks(name), SECONDS))
         report(name, f"makespan {ours:.1f} against {theirs:.1f}", "no longer", ours <= theirs)
 
 

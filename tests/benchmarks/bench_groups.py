@@ -6,13 +6,14 @@ Name cases or single instances. `--seeds N` takes fewer seeds, and `--alone` lea
 import argparse
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from moaco_core import evaluate, generate, load, solve
 from tests.benchmarks import group_models as models
-from tests.benchmarks.common import hypervolume, peak_megabytes, report
+from tests.benchmarks.common import hypervolume, peak_megabytes, report, side_by_side
 from tests.support import DATA
 
 SECONDS, LIMITS = 10, 10
@@ -52,17 +53,25 @@ def pyvrp_routes(fleet, seconds, seed, limit=2**62):
     return [route.distance() for route in best.routes()] if best.is_feasible() else None
 
 
+def pyvrp_distance(fleet, seed):
+    return sum(pyvrp_routes(fleet, SECONDS, seed) or [np.nan])
+
+
+def best_value(problem, seed):
+    points = solve(problem, time=SECONDS, seed=seed).points
+    return points.item() if len(points) else np.nan
+
+
 def gaps(title, known, build, target, options, fleet_of=None, must_win=False):
     ours, theirs = [], []
     for name in [name for name in known if name in options.names] or known:
         problem = build(fleet_of(name) if fleet_of else name)
-        found = [solve(problem, time=SECONDS, seed=seed).points for seed in options.seeds]
-        values = [points.item() if len(points) else np.nan for points in found]
-        ours.append(problem.signs[0] * (np.mean(values) / known[name] - 1))
+        rivals = [partial(pyvrp_distance, fleet_of(name))] if fleet_of and not options.alone else []
+        values = side_by_side([partial(best_value, problem), *rivals], options.seeds)
+        ours.append(problem.signs[0] * (np.mean(values[0]) / known[name] - 1))
         line = f"      {name}: {ours[-1]:.2%}"
-        if fleet_of and not options.alone:
-            values = [sum(pyvrp_routes(fleet_of(name), SECONDS, seed) or [np.nan]) for seed in options.seeds]
-            theirs.append(np.mean(values) / known[name] - 1)
+        if rivals:
+            theirs.append(np.mean(values[1]) / known[name] - 1)
             line += f"; PyVRP {theirs[-1]:.2%}"
         print(line, flush=True)
     figure = f"{np.mean(ours):.2%}" + (f"; PyVRP {np.mean(theirs):.2%}" if theirs else "")

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from moaco_core import evaluate, generate, load, solve
-from tests.benchmarks.common import main, peak_megabytes, report
+from tests.benchmarks.common import main, peak_megabytes, report, side_by_side
 from tests.support import DATA
 
 SEEDS = (1, 2, 3, 4, 5)
@@ -109,11 +109,15 @@ def rival_cut(problem, seconds, seed):
     return evaluate(problem, [int(spins[i] > 0) for i in range(problem.size)]).item(), spent
 
 
+def our_cut(problem, seconds, seed):
+    return solve(problem, time=seconds, seed=seed).points.item()
+
+
 def sparse():
     for name, best in LARGE_CUTS.items():
         problem = load("ubqp", DATA / f"ubqp/gset/{name}.txt")
-        ours = np.median([solve(problem, time=10, seed=seed).points.item() for seed in SEEDS[:3]])
-        theirs, spent = np.median([rival_cut(problem, 10, seed) for seed in SEEDS[:3]], axis=0)
+        runs = side_by_side([functools.partial(cut, problem, 10) for cut in (our_cut, rival_cut)], SEEDS[:3])
+        ours, (theirs, spent) = (np.median(own, axis=0) for own in runs)
         figure = (
             f"{ours:.0f}, a gap of {1 - ours / best:.2%}; "
             f"dwave-samplers {theirs:.0f}, {1 - theirs / best:.2%}, in {spent:.1f} s"

@@ -1,12 +1,30 @@
 """What the benchmarks share. Run one as `python -m tests.benchmarks.NAME [CASE]...`."""
 
+import multiprocessing
+import os
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 
 import moocore
 import numpy as np
 
 from tests.support import DATA, command
+
+_runs = []  # Forked workers inherit it, so a solver need not be picklable.
+
+
+def _run(at):
+    solver, seed = _runs[at]
+    return solver(seed)
+
+
+def side_by_side(solvers, seeds):
+    """For each function of a seed, its results. JOBS runs go at a time, by default 2, each needing a core."""
+    _runs[:] = [(solver, seed) for seed in seeds for solver in solvers]
+    with ProcessPoolExecutor(int(os.environ.get("JOBS", 2)), multiprocessing.get_context("fork")) as pool:
+        results = list(pool.map(_run, range(len(_runs))))
+    return [results[at :: len(solvers)] for at in range(len(solvers))]
 
 
 def hypervolume(points, low, high):
