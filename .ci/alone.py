@@ -26,7 +26,8 @@ for name in offered("problem"):
     verify_result(solve(problem, iterations=2, seed=1))
 for kind in ("init", "finish", "update", "archive"):
     for name in offered(kind):
-        verify_result(solve(problem, "macs", settings={kind: name}, iterations=4, seed=1))
+        if not getattr(registry.get(kind, name), "refuses", lambda _: None)(problem):
+            verify_result(solve(problem, "macs", settings={kind: name}, iterations=4, seed=1))
 for name in offered("configurator"):
     try:
         verify_configurator(name)

@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from click.testing import CliRunner
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from moaco_core import Registry
 from moaco_core.cli.main import main
 
+# A background job ignores Ctrl-C, and so would the processes that its tests start.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("MPLBACKEND", "agg")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -31,8 +31,9 @@ class Cache(caching.FunctionCache):
         impl = self._impl  # Looked up now, so that a numba without one of these fails here.
         self._rebuild, self._reduce, self._cachable = impl.rebuild, impl.reduce, impl.check_cachable
         self._folder, self._version = Path(self._cache_path), version
-        # Entries for another Python or numba are not out of date, and stay.
-        kind = f"{sys.implementation.cache_tag}-{numba.__version__}-{int(bool(numba.config.BOUNDSCHECK))}"
+        # Entries for another Python, numba or setting of it are not out of date, and stay.
+        settings = f"{int(bool(numba.config.BOUNDSCHECK))}{int(numba.config.OPT)}"
+        kind = f"{sys.implementation.cache_tag}-{numba.__version__}-{settings}"
         self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__.strip('<>')}.{kind}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:

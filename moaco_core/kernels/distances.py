@@ -101,7 +101,9 @@ def weighted_distance(distances: Distances, weight: Array | tuple[float, ...], a
             total += weight[k] * _computed(distances.coordinates, distances.metrics[k], np.uint64(k), i, j)
         return total
     total = weight[0] * table[i, j, 0]
-    if len(weight) > 1:  # With one objective, even an empty loop would cost more than the rest.
+    if len(weight) == 2:  # With so few objectives, a loop would cost more than the rest.
+        total += weight[-1] * table[i, j, 1]
+    elif len(weight) > 2:
         for k in range(1, len(weight)):
             total += weight[k] * table[i, j, np.uint64(k)]
     return total
