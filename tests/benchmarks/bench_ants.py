@@ -50,7 +50,7 @@ def tours():
 def assignments():
     for name in ("tai50b", "tai100a"):
         problem, best = qaplib(name)
-        compare(name, problem, "qap-ants", sums({"name": "robust-tabu", "steps": 10**9}), best)
+        compare(name, problem, problem.algorithms[0], sums({"name": "robust-tabu", "steps": 10**9}), best)
     problem = load("bqap", DATA / "mqap/paquete/qapUni.75.0.1.qap.txt")
     compare("qapUni.75", problem, "bqap-hybrid", sums("robust-tabu", share=0.6, finish="pls"))
 

@@ -14,7 +14,7 @@ from tests.bqap.plain import SHAPES, all_costs, costs, exchanges, random_qap
 from tests.support import DATA, as_tuples, needs_data, pareto
 
 PRESETS = [f"bqap-{name}{many}" for name in ("d", "s-all", "s-one") for many in ("", "-colonies")]
-PRESETS += ["w-rots", "bqap-pls", "bqap-ants", "bqap-hybrid", "qap-ants"]
+PRESETS += ["w-rots", "bqap-pls", "bqap-ants", "bqap-hybrid", "qap-ants", "qap-uniform"]
 
 
 def starts(problem, count):
@@ -198,3 +198,9 @@ def test_bounded_pareto_local_search_explores_no_point_twice(tmp_path, monkeypat
 def test_the_plugin_conforms():
     checked = verify_plugin(moaco_bqap, [random_qap(7), random_qap(7, 1)])
     assert {"problem bqap", "local_search robust-tabu"} < set(checked)
+
+
+def test_only_large_even_flows_get_the_long_searches():
+    even = np.random.default_rng(1).integers(100, size=(80, 80))
+    problems = QAP(even, even), QAP(even, even**8 // 10**12), QAP(even[:40, :40], even[:40, :40])
+    assert [problem.algorithms[0] for problem in problems] == ["qap-uniform", "qap-ants", "qap-ants"]

@@ -71,6 +71,9 @@ class QAP(Problem):
         if len(self.objectives) != count:
             raise InputError(f"expected {count} objective names, one a flow; found {len(self.objectives)}")
         self.algorithms = ("qap-ants",) if count == 1 else ("bqap-hybrid", "bqap-ants")
+        # Where no flows dominate, good placements share little, and trails have less to learn.
+        if count == 1 and size >= 80 and given.std() < given.mean():
+            self.algorithms = ("qap-uniform", *self.algorithms)
 
     def evaluate(self, solutions: Array) -> Array:
         return _costs(self.flows, self.distance, self.encoding.settled(self.encoding.checked(solutions)))
