@@ -30,7 +30,6 @@ def answer(problem: Problem, solutions: Array) -> Answer:
 class Ledger:
     def __init__(self, problem: Problem, limit: int | None = None) -> None:
         self.problem, self.limit, self._signs = problem, limit or math.inf, problem.signs.astype(np.float64)
-        self._maximises = bool((self._signs < 0).any())
         self.calls = self.failed = self.repeats = 0
         self.paid = Archive(len(self._signs), Unbounded())
         """The best of what was evaluated alone, whether or not the search kept it."""
@@ -85,12 +84,10 @@ class Ledger:
         return found
 
     def batch(self, solutions: Array, values: Array, violations: Array | None) -> Batch:
-        costs = values.astype(np.float64, order="C")
-        if self._maximises:
-            costs *= self._signs
+        costs = values * self._signs
         if violations is not None and values.dtype.kind == "f":
             costs[np.isinf(costs)] = WORST
-        return Batch(solutions, costs, violations)
+        return Batch(solutions, np.ascontiguousarray(costs), violations)
 
     def recorded(self, solutions: Array, otherwise: Array) -> Array:
         """The solutions' values as the problem gave them, or the rows of `otherwise`."""

@@ -1,6 +1,5 @@
 """The local searches, as components."""
 
-import functools
 import itertools
 from collections.abc import Callable
 from typing import Any, ClassVar, cast
@@ -26,25 +25,19 @@ class _TourSearch:
     def refuses(problem: Problem) -> str | None:
         return None if isinstance(problem, TSP) else "it searches tours of the btsp problem"
 
-    def _for_each_weight(
-        self, run: Run, search: Callable[[Array, Costs, Array], None], weight_as: Any = np.array
-    ) -> Improver:
+    def _for_each_weight(self, run: Run, search: Callable[[Array, Costs, Array], None]) -> Improver:
         problem = run.problem
         assert isinstance(problem, TSP)
         nearby = Nearby.of(run, problem.search_distances, self.neighbours)
-        if problem.search_distances.places < 3:
-            return lambda tours, weights, streams: tours
-
-        @functools.lru_cache(1)
-        def costs(*weight: float) -> Costs:
-            lists = nearby.by_weight(np.array(weight), self.neighbours)
-            return Costs(problem.search_distances, weight_as(weight), *lists, problem.symmetric)
 
         def improve(tours: Array, weights: Array, streams: Array) -> Array:
+            if problem.search_distances.places < 3:
+                return tours
             start, rings = 0, problem.encoding.rings(tours)
             for weight, alike in itertools.groupby(weights.tolist()):
-                end = start + len(list(alike))
-                search(rings[start:end], costs(*weight), streams[start:end])
+                end, lists = start + len(list(alike)), nearby.by_weight(np.array(weight), self.neighbours)
+                costs = Costs(problem.search_distances, np.array(weight), *lists, problem.symmetric)
+                search(rings[start:end], costs, streams[start:end])
                 start = end
             return problem.encoding.from_rings(rings)
 
@@ -65,7 +58,9 @@ class TwoOpt(_TourSearch):
         return _TourSearch.refuses(problem)
 
     def start(self, run: Run) -> Improver:
-        return self._for_each_weight(run, lambda tours, costs, _: two_opt(tours, costs, run.halt), tuple)
+        return self._for_each_weight(
+            run, lambda tours, costs, _: two_opt(tours, costs._replace(weight=tuple(costs.weight)), run.halt)
+        )
 
 
 @attrs.frozen
