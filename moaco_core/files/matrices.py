@@ -170,7 +170,7 @@ def _untitled(rows: list[Cells]) -> list[Cells]:
 def _side_column(rows: list[Cells]) -> int | None:
     """The column, of the first few, whose cells all stand in the header further on."""
     header = [cell.casefold() for cell in rows[0][1]]
-    for column in range(min(3, len(header)) if len(rows) > 1 else 0):
+    for column in range(min(10, len(header)) if len(rows) > 1 else 0):
         side = [row[column] if len(row) > column else "" for _, row in rows[1:]]
         if (
             not is_number(header[column])
@@ -222,10 +222,8 @@ def _labelled(text: Text, rows: list[Cells], column: int) -> tuple[list[Cells], 
         raise text.error(
             f"rows and columns need the same labels, each used once; check {excerpt(header[among[0]])}", line
         )
-    if extra:
-        log.warning(
-            "%s: left out, for no row has that name: %s", text.path, ", ".join(header[at] for at in extra)
-        )
+    if unused := [header[at] for at in (*range(column), *extra) if header[at]]:
+        log.warning("%s: left out, for no row has that name: %s", text.path, ", ".join(unused))
     lengths = [len(row) - column - 1 for _, row in body]
     triangle = lengths in ([*range(1, len(body) + 1)], [*range(len(body))])
     for line, row in body:
