@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/moaco run btsp instances/euclidean100A-s1.tsp instances/euclidean100B-s1.tsp --time 2 --out out/demo --force
 
 test: .venv/dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -40,11 +40,8 @@ def build(function: Function, options: dict[str, Any]) -> Any:
             from moaco_core.kernels.cache import Cache
 
             dispatcher._cache = Cache(function, digest.hexdigest()[:16])
-        except (
-            RuntimeError,
-            OSError,
-        ):  # With no folder to write to, or no source file, it is compiled afresh.
-            pass
+        except (RuntimeError, OSError):
+            pass  # With no folder to write to, or no source file, it is compiled afresh.
         except (AttributeError, ImportError, TypeError):
             _warn_of_numba()
         return dispatcher

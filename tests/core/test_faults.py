@@ -113,11 +113,9 @@ def test_an_exception_midway_still_saves_the_front(tmp_path):
 
 # Checkpoints at every few steps, so that a kill may come while one is written.
 HASTY = """
-import signal
 from moaco_core import hookimpl
 from moaco_core.solving import session
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 session.SAVE_SECONDS, session.PATIENCE = 0.002, 1
 
 @hookimpl

@@ -88,10 +88,8 @@ def test_a_hung_function_is_not_called_again(tmp_path, monkeypatch, caplog, sign
                 threading.Timer(0.6 * delay, os.kill, [os.getpid(), number]).start()
             time.sleep(60)
 
-    old = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(Interrupted) as caught:
         solve(six(hang), "macs", time=60, out=tmp_path)
-    signal.signal(signal.SIGINT, old)
     assert (hung, "stopping when" in caplog.text) == ([500], True)
     assert np.array_equal(read_result(tmp_path)[0], caught.value.result.points)
 
@@ -215,16 +213,13 @@ def test_each_write_may_fail_in_turn(tmp_path, monkeypatch, moaco, name):
 def test_a_signal_during_a_final_evaluation_ends_a_comparison(tmp_path, number):
     calls = 3 + solve(six(), "macs", iterations=1, seed=1).calls  # Three identify the instance.
     problem = six(lambda call: call == calls and signal.raise_signal(number))
-    old = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         compare(problem, ["macs"], runs=3, iterations=1, seed=1, plots=0, out=tmp_path)
-    signal.signal(signal.SIGINT, old)
 
 
 SLOW = """
-import signal, time
+import time
 from moaco_core import CustomProblem, Order
-signal.signal(signal.SIGINT, signal.default_int_handler)
 slow = CustomProblem(Order(6), lambda o: time.sleep(0.002) or (o[0], o[1] - o[0]), 2)
 """
 

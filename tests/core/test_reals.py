@@ -7,6 +7,7 @@ from moaco_bqap import QAP
 from moaco_btsp import TSP
 from moaco_core import Binary, Choices, CustomProblem, Order, Subset, load, solve
 from moaco_core.kernels import comparable
+from moaco_groups import GroupProblem
 from moaco_linear import LinearProblem
 from moaco_msp import ShortestPath
 from moaco_transport import Transport
@@ -68,7 +69,7 @@ def test_tiny_values_are_told_apart():
     assert len(solve(problem, iterations=2, seed=1).points) == 5
 
 
-def instances(seed, scale):
+def instances(seed, scale, folder):
     rng = np.random.default_rng(seed)
     square, signed = rng.integers(1, 8, (3, 6, 6)), rng.integers(-4, 5, (2, 7, 7))
     arcs = [(a, b) for a in range(7) for b in range(a + 1, min(a + 4, 7))]
@@ -81,11 +82,21 @@ def instances(seed, scale):
     yield Transport(arcs, costs * scale, [(0, 6), (1, 5)], [2, 3])
     yield LinearProblem(scaled[:, 0], square[0, :1, [0, 1, 2, 3, 4, 5, 0]].T * scale, upper=12 * scale)
     yield CustomProblem(Binary(7), lambda x: (scaled[:, 1] * x).sum(axis=1), 2, compile=False)
+    work, room = square[0, :3] * scale, 14 * scale
+    yield GroupProblem(
+        6, 3, lambda jobs, group: (work[group][jobs].sum(),) * 2, 2, combine=["sum", "max"], ordered=False,
+        violation=lambda jobs, group: work[group][jobs].sum() - room,
+    )  # fmt: skip
+    legs = " ".join(map(str, square[1].ravel() * scale))
+    (folder / "stops.vrp").write_text(
+        f"DIMENSION: 6\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n{legs}"
+    )
+    yield load("vrp", folder / "stops.vrp", objectives="distance,longest", limit=16 * scale)
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_tenth_of_an_instance_has_the_same_front(seed):
-    for whole, tenth in zip(instances(seed, 1), instances(seed, 0.1), strict=True):
-        steps = 3 if whole.name == "custom" else 60
+def test_a_tenth_of_an_instance_has_the_same_front(seed, tmp_path):
+    for whole, tenth in zip(instances(seed, 1, tmp_path), instances(seed, 0.1, tmp_path), strict=True):
+        steps = {"custom": 3, "groups": 10, "vrp": 10}.get(whole.name, 60)
         first, second = (solve(problem, iterations=steps, seed=1) for problem in (whole, tenth))
         assert sorted(whole.evaluate(second.solutions).tolist()) == first.points.tolist(), whole.name

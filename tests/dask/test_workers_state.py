@@ -19,10 +19,9 @@ from tests.dask.cluster import cluster
 from tests.support import command, moaco_process
 
 SCRIPT = """
-import pathlib, signal
+import pathlib
 import own_data
 from moaco_core import CustomProblem, Order
-signal.signal(signal.SIGINT, signal.default_int_handler)
 read = int(pathlib.Path("w.txt").read_text())
 def evaluate(order):
     pathlib.Path("called").touch()
