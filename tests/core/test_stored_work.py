@@ -80,6 +80,18 @@ def test_a_released_run_is_reported_and_resumed(moved, moaco, name, words):
     assert ((later * signs)[:, None] <= points * signs).all(axis=2).any(axis=0).all()
 
 
+def test_a_released_run_that_took_an_identifier_as_a_cost_resumes_once_it_is_named(moved, moaco):
+    moved("format-1-problems")
+    words = ["-a", "macs", "--iterations", 8, "--out", "numbered", "--resume"]
+    stored = {file: file.read_bytes() for file in Path("numbered").iterdir()}
+    refused = moaco("run", "btsp", "numbered.csv", *words)
+    assert refused.exit_code and "left out road_id" in refused.stderr and "another instance" in refused.stderr
+    assert {file: file.read_bytes() for file in stored} == stored
+    succeeds(moaco("run", "btsp", "numbered.csv", "costs=km,road_id", *words))
+    points, record = read_result("numbered")
+    assert (points.tolist(), record["iterations"]) == ([[4 + 5 + 6 + 7, 101 + 102 + 103 + 104]], 8)
+
+
 @released("compare")
 def test_a_released_comparison_is_reported_and_extended(moved, moaco, name, words):
     moved(name)
