@@ -123,3 +123,11 @@ def test_the_default_is_the_first_that_has_the_keys_given(objectives, settings, 
 def test_the_phase_names_the_cure_for_several_objectives():
     with pytest.raises(InputError, match="local_search=eax"):
         solve(TSP.from_matrices(*matrices(2, 8)), "tsp-eax", iterations=1)
+
+
+@pytest.mark.parametrize("forbidden", [0.9, 1e9])
+def test_rounding_in_reduced_costs_is_not_taken_for_a_gain(forbidden):
+    for seed in range(60):
+        matrix = np.random.default_rng(seed).integers(1, 10, (12, 12)) / 10
+        problem = TSP.from_matrices(np.where(matrix == 0.9, forbidden, matrix))
+        assert solve(problem, iterations=10, time=20, seed=1).stopped != "time"

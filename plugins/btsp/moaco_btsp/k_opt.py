@@ -12,7 +12,17 @@ WALK = 12
 
 
 @helper
-def _descend(ring: Ring, costs: Costs, chain: Chain, noise: float, halt: Array) -> float:
+def _noise(ring: Ring, costs: Costs, edges: int) -> float:
+    """A smaller gain of the exchange in `ends` may be rounding, and taking it could loop."""
+    ends, total = ring.ends, 0.0
+    for at in range(0, 2 * edges, 2):
+        total += abs(cost(costs, ends[at + 1], ends[at]))
+        total += abs(cost(costs, ends[at + 1], ends[(at + 2) % (2 * edges)]))
+    return 1e-13 * total
+
+
+@helper
+def _descend(ring: Ring, costs: Costs, chain: Chain, halt: Array) -> float:
     """Take improving exchanges until no city is awake. Returns the gain."""
     total = 0.0
     while ring.queue[-1] and not halt[0]:
@@ -20,10 +30,10 @@ def _descend(ring: Ring, costs: Costs, chain: Chain, noise: float, halt: Array) 
         for forward in range(0 if costs.symmetric else 1, 2):
             begin(chain, ring, costs, city, forward)
             while True:
-                edges = advance(chain, ring, costs, noise)
+                edges = advance(chain, ring, costs, 0.0)
                 if not edges:
                     break
-                if rejoins(ring, edges):
+                if rejoins(ring, edges) and chain.gains[-1] > _noise(ring, costs, edges):
                     exchange(ring, edges)
                     total += chain.gains[-1]
                     break
@@ -67,12 +77,9 @@ def k_opt(tours: Array, costs: Costs, halt: Array, streams: Array, breadths: Arr
     ring, chain, best = new_ring(size), new_chain(breadths), np.empty((2, size), np.uint32)
     for row in range(len(tours)):
         load(ring, tours[row])
-        noise = 0.0  # A smaller gain may be rounding, and taking it could loop.
-        for at in range(size):
-            noise += 1e-13 * abs(cost(costs, ring.order[at - 1], ring.order[at]))
         for kick in range(kicks + 1):
             gain = _kick(ring, costs, streams[row : row + 1]) if kick else np.inf
-            if gain + _descend(ring, costs, chain, noise, halt) >= 0:
+            if gain + _descend(ring, costs, chain, halt) >= 0:
                 copy(ring.order, best[0])
                 copy(ring.place, best[1])
             else:
