@@ -21,6 +21,7 @@ ENDS = (
     "city1 city2", "var1 var2", "row col", "row column",
 )  # fmt: skip
 AXES = ("x y", "x_coord y_coord", "xcoord ycoord", "coord_x coord_y", "pos_x pos_y", "easting northing")
+HEIGHT, UNIT = "(z|z_?coord|coord_z|pos_z)", r"(_?\(.*\))?"
 LATITUDES, LONGITUDES = ("latitude", "lat"), ("longitude", "lon", "lng", "long")
 NAMES = ("name", "city", "place", "label")
 NUMBERED = ("stop", "node", "customer", "site", "location", "point", "station")
@@ -119,7 +120,7 @@ def edges_of(text: Text, ends: str = "", costs: str = "", decimal: str = "") -> 
 
 def places_of(text: Text, decimal: str = "") -> Places | None:
     """A table of coordinates, with or without a header, if it is one."""
-    flat = _header_with(text, [pair.split() for pair in AXES], r"(_?\(.*\))?")
+    flat = _header_with(text, [pair.split() for pair in AXES], UNIT)
     axes = flat or _header_with(
         text, [[lat, lon] for lat in LATITUDES for lon in LONGITUDES], r"(_?\(.*\)|_deg)?"
     )
@@ -131,7 +132,7 @@ def places_of(text: Text, decimal: str = "") -> Places | None:
     # Edges may have coordinates. Places may have a start and an end, for their opening hours.
     if ends and _plain(ends[0]) not in ("start", "i", "u", "row"):
         return None
-    axes += ["z"] * bool(flat and "z" in table)
+    axes += [name for name in table.header if flat and re.fullmatch(HEIGHT + UNIT, _plain(name))][:1]
     others = [
         name
         for name in table.header

@@ -56,6 +56,7 @@ CASES = [
     (GAPS.replace("-1", ""), "btsp", 20, "", ""),
     (GAPS.replace("-1", "inf"), "btsp", 20, "", ""),
     (MARKED, "btsp missing=-1", 22, "", "4 places, 4 two-way roads (from, to), costs km"),
+    ("name,X (m),Y (m),Z (m),demand / a,0,0,0,1 / b,0,0,12,1 / c,3,4,0,2", "btsp", 30, "", "left out demand"),
     (below(KM, "0"), "btsp", 20, "", "one triangle"),
     (below(KM, ""), "btsp", 20, "", "a symmetric matrix of 5 places"),
     ([below(D4, "0"), FLOW], "bqap", 25, "L4 L3 L2 L1", "4 locations, 4 facilities"),

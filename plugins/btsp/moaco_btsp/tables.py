@@ -28,6 +28,7 @@ class TableRules:
         source = str(text.path)
         places = None if self.ends else places_of(text, self.decimal)
         if places:
+            _warn_of_unused(places, source)
             columns = f"the columns {', '.join(places.columns)}" if places.columns else "coordinates"
             metric = "great-circle kilometres" if places.geographic else "straight lines"
             return [(name, of_places(places, source))], f"{len(places.points)} places by {columns}, {metric}"
@@ -113,3 +114,11 @@ def of_arcs(
             )
         listed = np.maximum(listed, listed.T)
     return [Layer.of_roads(column[listed], listed >= 0, places, source) for column in costs.T]
+
+
+def _warn_of_unused(places: Places, source: str) -> None:
+    """Numbers such as demands, which a user may think that a tour obeys."""
+    if (table := places.table) is not None:
+        others = [name for name in table.header if name and name not in places.columns]
+        if left := [name for name in others if table.is_numeric(name) and table.cells(name) != places.labels]:
+            log.warning("%s: left out %s; a tour takes only the coordinates", source, ", ".join(left))
