@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from moaco_core.base.arrays import Array
 from moaco_core.base.errors import Halted, InputError, StaleState, log
 from moaco_core.base.parameters import declared
 from moaco_core.engine.protocols import Phase
@@ -29,6 +30,14 @@ class Engine:
             if len(target) != run.objectives:
                 raise InputError(f"the target needs {run.objectives} value(s), one for each objective")
             self.goal = np.array([target]) * run.problem.signs
+
+    def start_from(self, solutions: Array) -> None:
+        try:
+            with contextlib.suppress(Halted):
+                self.run.archive.add(self.run.evaluate(solutions))
+        except Disagreement:
+            self._fall_back()
+            self.start_from(solutions)
 
     def search(self) -> None:
         run, state, phases = self.run, self.state, self.phases

@@ -19,6 +19,8 @@ from typing import Any
 import numba
 import numpy as np
 
+from moaco_core.kernels.stores import CheckedStores
+
 SUPPORTED = {"numpy", "numba", "builtins", "math", "cmath", "operator", "heapq"}
 UNSUPPORTED = {"scipy", "pandas", *sys.stdlib_module_names} - {"__main__", "types", "functools"}
 DATA = (np.ndarray, np.generic, int, float, str, list, tuple, range, dict, type(None))
@@ -26,7 +28,9 @@ SIDE_EFFECTS = "keep it free of side effects"
 RANDOM = "it draws random numbers; draw them once, outside it"
 
 # Python never calls these copies, and leaving out the means shortens compiling.
-_jit = numba.njit(boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_jit = numba.njit(
+    boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=CheckedStores
+)
 
 
 class Unsafe(Exception):
@@ -41,10 +45,11 @@ class Freezer:
         self.refusal: Unsafe | None = None
         """numba asks for an object's attributes as it compiles, and rewords any error."""
 
-    def current(self) -> bool:
-        """Whether everything that was frozen is still as it was."""
+    def current(self, data: bool = True) -> bool:
+        """Whether everything that was frozen is still as it was; without `data`, all the code."""
         try:
-            return all(_snapshot(read()) == seen for read, seen in self._reads)
+            reads = ((read(), seen) for read, seen in self._reads)
+            return all(_snapshot(now) == seen for now, seen in reads if data or not isinstance(now, DATA))
         except (LookupError, AttributeError, ValueError):
             return False
 

@@ -59,7 +59,7 @@ def _reason(error: Exception) -> str:
     if CHANGES.search(text):
         return f"it changes data outside itself; make its working arrays inside it, and {SIDE_EFFECTS}"
     lacking = LACKING.findall(text) or [
-        "some of it" if isinstance(error, NumbaError) else text.partition("\n")[0]
+        "some of it" if isinstance(error, NumbaError) or not text else text.partition("\n")[0]
     ]
     places = re.findall(r'File "(?!.*(?:moaco_core|numba)).*", line (\d+)', text)
     where = f" at line {places[0]}" if places else ""

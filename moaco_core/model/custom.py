@@ -38,7 +38,7 @@ class CustomProblem(Problem):
         self.constrained = violation is not None
         if objectives is None:
             objectives = np.size(self.evaluate(encoding.random(np.random.default_rng(0), 1)))
-        if isinstance(objectives, int):
+        if isinstance(objectives, int | np.integer):
             objectives = [f"f{k + 1}" for k in range(objectives)]
         self.objectives = [objectives] if isinstance(objectives, str) else list(objectives)
 

@@ -1,6 +1,7 @@
 """The plain functions behind a problem, and whether they can be compiled without changing an answer."""
 
 import contextlib
+import functools
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
@@ -118,17 +119,14 @@ def _compile(functions: Functions, encoding: Encoding, objectives: int) -> Compi
                 code.append(wrap(freezer, function, 0 if at else objectives, **shape))
             except Unsafe as refusal:
                 # With side effects its data changes at every call, and it would only be refused again.
-                current = (lambda: True) if SIDE_EFFECTS in str(refusal) else freezer.current
+                current = functools.partial(freezer.current, SIDE_EFFECTS not in str(refusal))
                 return Compilation(None, f"`{name}` is not compiled: {refusal}", current, code)
             addresses[at] = code[-1].address
     for solution, index in _samples(functions, encoding):
         evaluator = new_evaluator(addresses, False, np.ones(objectives), len(solution))
         costs, violations = call_rows(evaluator, solution[None].copy(), index)
-        # A call that failed is left to the run, which then asks Python why.
-        if not evaluator.status[FAILED] and np.isfinite(costs).all():
-            with contextlib.suppress(OverflowError):
-                if agree(np.append(costs, violations), functions.observe(solution, index)):
-                    continue
+        ours = None if evaluator.status[FAILED] else np.append(costs, violations)
+        if not _confirmed(ours, functions, solution, index, objectives):
             return Compilation(None, f"`evaluate` is not compiled: {DISAGREES}", freezer.current, code)
     if functions.batch and not _is_rowwise(functions, encoding):
         reason = (
@@ -136,6 +134,21 @@ def _compile(functions: Functions, encoding: Encoding, objectives: int) -> Compi
         )
         return Compilation(None, reason, freezer.current, code)
     return Compilation((addresses[0], addresses[1]), "", freezer.current, code)
+
+
+def _confirmed(
+    ours: Array | None, functions: Functions, solution: Array, index: int, objectives: int
+) -> bool:
+    """Whether Python answers as the compiled form did. The run explains a call that fails in both."""
+    if ours is None:
+        with contextlib.suppress(Exception):
+            theirs = functions.observe(solution, index)
+            return len(theirs) != objectives + 1 or not np.isfinite(theirs).all()
+        return True
+    try:
+        return not np.isfinite(ours[:-1]).all() or agree(ours, functions.observe(solution, index))
+    except OverflowError:
+        return False
 
 
 def _is_rowwise(functions: Functions, encoding: Encoding) -> bool:

@@ -1,6 +1,7 @@
 """One run from start to result. However it ends, what it has found is kept."""
 
 import contextlib
+import copy
 import math
 import secrets
 import threading
@@ -12,7 +13,7 @@ import attrs
 import numpy as np
 
 from moaco_core.base.arrays import Array
-from moaco_core.base.errors import Halted, log
+from moaco_core.base.errors import log
 from moaco_core.engine.algorithm import Algorithm
 from moaco_core.engine.budget import Budget
 from moaco_core.engine.design import resolve
@@ -38,7 +39,7 @@ SAVE_SECONDS = 2.0
 PATIENCE = 50
 """After a report or a checkpoint, the search goes on for this many times as long as that took."""
 MAX_REPEATS = 20_000
-"""A search that meets so many known solutions in a row has no use for the calls that are left."""
+"""A search that meets so many known solutions in a row, beyond a replay, has no use for the calls left."""
 COUNTED = ("iterations", "evaluations", "finished", "proven", "target")
 
 
@@ -71,6 +72,8 @@ class Session:
     _engine: Engine = attrs.field(init=False)
     _saver: Saver | None = attrs.field(init=False, default=None)
     _unsaved: list[Batch] = attrs.field(init=False, factory=list)
+    _sound: State | None = attrs.field(init=False, default=None)
+    """Under a budget of calls, a copy of the state at the last checkpoint."""
     _data: dict[str, str] = attrs.field(init=False, factory=dict)
     _history: list[tuple[float, Array]] = attrs.field(init=False, factory=list)
     _due: dict[str, float] = attrs.field(init=False, factory=dict)
@@ -83,7 +86,7 @@ class Session:
         with run.watch.running(), contextlib.closing(run):
             failure = self._attempt(self._search, self.deadline)[1]
             # A step that failed may have left its state torn, so the last checkpoint stands.
-            seconds, state = run.clock(), None if failure or not self._saver else self._state()
+            seconds, state = run.clock(), self._paid() if failure or not self._saver else self._state()
             result, late = self._conclude(seconds, sound=not failure)
             failure = failure or late
             try:
@@ -116,8 +119,7 @@ class Session:
     def _search(self) -> None:
         run = self.run
         if self.initial is not None:
-            with contextlib.suppress(Halted):
-                run.archive.add(run.evaluate(self.initial))
+            self._engine.start_from(self.initial)
         self._engine.search()
         if not any([len(run.archive), run.archive.closest, *self._others()]):
             cure = "raise the budget" if not run.watch.signal else "it was stopped too soon"
@@ -189,7 +191,9 @@ class Session:
             run.leftovers = saved["leftovers"]
         self._engine = Engine(run, design.phases, saved.get("engine", {}), self._after_step)
         ledger.halt, ledger.after_call, run.watch.overdue = run.halt, self._after_call, self._overdue
-        self._due["save"] = run.clock() + SAVE_SECONDS
+        self._due = dict.fromkeys(("save", "paid"), run.clock() + SAVE_SECONDS)
+        if self._saver and budget.calls:
+            self._sound = copy.deepcopy(self._state())
 
     def _after_step(self) -> None:
         run, now = self.run, self.run.clock()
@@ -201,12 +205,23 @@ class Session:
         if self.stop:
             self._now_and_then("stop", REPORT_SECONDS, self._ask_stop)
         if self._saver:
-            self._now_and_then(
-                "save", SAVE_SECONDS, lambda saver: saver.midway(self._state(), self._unfinished), self._saver
-            )
+            self._now_and_then("save", SAVE_SECONDS, self._save_step, self._saver)
+
+    def _save_step(self, saver: Saver) -> None:
+        saver.midway(state := self._state(), self._unfinished)
+        self._sound = self._sound and copy.deepcopy(state | {"ledger": {}})
+        self._due["paid"] = self.run.clock() + SAVE_SECONDS
+
+    def _paid(self) -> State | None:
+        """The last checkpoint with every call since. A resumed run replays those steps for free."""
+        return self._sound and self._sound | {"ledger": self.ledger.save()}
 
     def _after_call(self) -> None:
-        if self.ledger.repeats > MAX_REPEATS:
+        if self._sound and not self.ledger.repeats:
+            self._now_and_then(
+                "paid", SAVE_SECONDS, lambda saver: saver.midway(self._paid(), self._unfinished), self._saver
+            )
+        if self.ledger.repeats > MAX_REPEATS + self.ledger.calls:
             self._end("finished")
         elif self.stop and self.ledger.slow and not self.ledger.repeats:
             self._ask_stop()

@@ -1,12 +1,14 @@
 """Budgets of calls, slow and failing functions, warm starts and `stop`."""
 
 import os
+import shutil
 import time
 
 import numpy as np
 import pytest
 
 from moaco_core import CustomProblem, InputError, Order, Subset, Tour, generate, load, read_result, solve
+from moaco_core.solving import session
 
 COSTS = np.random.default_rng(1).random((10, 2))
 
@@ -123,3 +125,33 @@ def test_yesterdays_result_is_valued_afresh_and_loses_what_is_invalid(caplog):
     assert "2 of the 8 initial solutions" in caplog.text
     with pytest.raises(InputError, match="exceed the capacity"):
         solve(knapsack(5, 1), evaluations=1, initial=[1, 1, 1])
+
+
+@pytest.mark.parametrize("fault", [ConnectionError, KeyboardInterrupt])
+@pytest.mark.parametrize("algorithm", [None, "general", "anneal-pls"])
+def test_no_call_is_paid_for_again_after_a_failure(tmp_path, algorithm, fault):
+    def fail_once(order):
+        if len(seen) == 31:
+            raise fault
+
+    seen = []
+    problem = logged(seen, also=fail_once)
+    with pytest.raises(fault):
+        solve(problem, algorithm, calls=60, seed=1, out=tmp_path)
+    result = solve(problem, algorithm, calls=60, out=tmp_path, resume=True)
+    answered = seen[:30] + seen[31:]
+    assert (result.calls, len(seen), len(set(answered))) == (60, 60, 59)
+    assert np.array_equal(result.points.min(axis=0), np.min([np.array(o) @ COSTS for o in answered], axis=0))
+
+
+def test_calls_are_saved_within_a_step(tmp_path, monkeypatch):
+    def copy_as_if_killed(order):
+        if len(seen) == 8:
+            shutil.copytree(tmp_path / "run", tmp_path / "killed")
+
+    monkeypatch.setattr(session, "SAVE_SECONDS", 0)
+    monkeypatch.setattr(session, "PATIENCE", 0)
+    seen, later = [], []
+    solve(logged(seen, also=copy_as_if_killed), "general", calls=12, seed=1, out=tmp_path / "run")
+    solve(logged(later), "general", calls=12, out=tmp_path / "killed", resume=True)
+    assert later == seen[7:]

@@ -109,6 +109,19 @@ def truncates(order):
     return values[0]
 
 
+def fills_by_halves(order):
+    done = [0]
+    while done[0] < order[0]:
+        done[0] += 0.5
+    return done[0]
+
+
+def counts_in_flags(order):
+    seen = [False]
+    seen[0] = order[0]
+    return seen[0]
+
+
 UNSAFE = {
     "a global": (counts_globally, "changes `total`"),
     "a counter": (counts_in_a_list, "side effects"),
@@ -122,6 +135,8 @@ UNSAFE = {
     "a huge constant": (lambda o: int(o[0]) * HUGE // HUGE, "64 bits"),
     "a huge product": (lambda o: int(o[0]) * 2**62 * 4 // 2**62, "64 bits"),
     "other values": (truncates, "other values"),
+    "a loop that cut reals never end": (fills_by_halves, "other values"),
+    "a number among flags": (counts_in_flags, "other values"),
     "a generator": (lambda o: sum(x for x in o[:1]), r"sum\(\[x for"),
     "a library": (lambda o: next(itertools.chain(o)), "uses `itertools`"),
     "a method": (lambda o: np.minimum.accumulate(o)[-1], "numba cannot compile 'accumulate' at line"),
@@ -212,3 +227,35 @@ def test_an_override_of_evaluate_is_not_bypassed():
             return -super().evaluate(solutions)
 
     assert solve(Reversed(Order(4), lambda o: o[0], 1), iterations=5, seed=1).points.tolist() == [[-3]]
+
+
+def test_a_real_that_is_cut_only_at_the_optimum_is_noticed_and_whole_ones_are_compiled():
+    def evaluate(order):
+        rebate = [0]
+        rebate[0] += 0.9 if (order == np.array([3, 5, 1, 0, 2, 4])).all() else 0.0
+        return -rebate[0]
+
+    problem = CustomProblem(Order(6), evaluate, np.int64(1))
+    assert problem.compiled
+    assert solve(problem, evaluations=30_000, seed=1).solutions.tolist() == [[3, 5, 1, 0, 2, 4]]
+
+
+def test_an_initial_solution_on_which_the_compiled_form_fails_is_valued_in_python():
+    def evaluate(order):
+        return -min(1 / np.float64((order != np.arange(6)).sum()), 7.0)
+
+    problem = CustomProblem(Order(6), evaluate, 1)
+    assert problem.compiled
+    with np.errstate(divide="ignore"):
+        assert solve(problem, iterations=1, initial=[range(6)]).points.tolist() == [[-7]]
+
+
+def test_a_helper_that_no_longer_prints_is_compiled():
+    def helper(order):
+        print(end="")
+        return order[0]
+
+    problem = CustomProblem(Order(6), lambda order: helper(order), 1)
+    assert not problem.compiled
+    helper = weighted  # noqa: F811
+    assert problem.compiled
