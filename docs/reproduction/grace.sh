@@ -4,8 +4,8 @@ source "$(dirname "$0")/common.sh"
 
 # study NAME GUIDE [KEY=VALUE]...
 study() {
-    instances 1 2 msp objectives=3 max_cost=1000 "${@:3}" | sed "s/$/ guide=$2/" > "$1-$2.txt"
-    moaco compare msp --instances "$1-$2.txt" -a grace-fmu -a grace-gran --runs 8 --evaluations 30000 \
+    instances 1 8 msp objectives=3 max_cost=1000 "${@:3}" | sed "s/$/ guide=$2/" > "$1-$2.txt"
+    moaco compare msp --instances "$1-$2.txt" -a grace-fmu -a grace-gran --runs 2 --evaluations 30000 \
         --out "$1-$2" "${common[@]}"
 }
 for guide in distance detour; do
