@@ -21,6 +21,8 @@ WORST = 1e30
 
 Answer = tuple[Array, Array | None]
 """The values and the violations of some solutions, as the problem gave them."""
+Record = tuple[Array | None, float]
+"""One solution's values, or None if its call failed, and its violation."""
 
 
 def answer(problem: Problem, solutions: Array) -> Answer:
@@ -41,7 +43,9 @@ class Ledger:
         functions = functions_of(problem)
         self._batched = functions is None or functions.batch
         self._seconds = 0.0 if self._batched else math.inf  # of the latest call
-        self._known: dict[bytes, tuple[Array | None, float]] = {}
+        self._known: dict[bytes, Record] = {}
+        self._ahead: dict[bytes, Record] = {}
+        """Answers from after the checkpoint. Each counts as a call when the resumed search asks for it."""
 
     @property
     def strict(self) -> bool:
@@ -61,6 +65,10 @@ class Ledger:
         found = {key: self._known[key] for key in keys if key in self._known and self.limit < math.inf}
         due = [*{key: row for row, key in enumerate(keys) if key not in found}.values()]
         self.repeats = 0 if due else self.repeats + len(keys)
+        if self._ahead:
+            found |= self._count([keys[row] for row in due if keys[row] in self._ahead])
+            if due := [row for row in due if keys[row] not in found]:
+                self.settle()
         if not due:
             self.after_call()
         while due:
@@ -94,23 +102,46 @@ class Ledger:
         rows = (self._known.get(_key(solution), (None,))[0] for solution in solutions)
         return np.array([other if row is None else row for row, other in zip(rows, otherwise, strict=True)])
 
-    def save(self) -> State:
+    def settle(self) -> None:
+        """Count the answers that the resumed search did not ask for again."""
+        self._count([*self._ahead])
+
+    def mark(self) -> tuple[int, int, int]:
+        return self.calls, self.failed, len(self._known)
+
+    def save(self, mark: tuple[int, int, int] | None = None) -> State:
+        """As it was at `mark`, with the answers since."""
+        calls, failed, counted = mark or self.mark()
         known = [
             [key.hex(), values if values is None else values.tolist(), violation]
-            for key, (values, violation) in self._known.items()
+            for key, (values, violation) in (self._known | self._ahead).items()
         ]
-        return {"calls": self.calls, "failed": self.failed, "known": known, "paid": self.paid.save()}
+        return {
+            "calls": calls,
+            "failed": failed,
+            "known": known,
+            "counted": counted,
+            "paid": self.paid.save(),
+        }
 
     def restore(self, state: State) -> None:
         self.calls, self.failed = state["calls"], state["failed"]
-        self._known = {
-            bytes.fromhex(key): (v if v is None else np.array(v), excess) for key, v, excess in state["known"]
-        }
+        known = [
+            (bytes.fromhex(k), (v if v is None else np.array(v), excess)) for k, v, excess in state["known"]
+        ]
+        counted = state.get("counted", len(known))
+        self._known, self._ahead = dict(known[:counted]), dict(known[counted:])
         if state["paid"]:
             self.paid.restore(state["paid"])
 
-    def _call(self, solutions: Array) -> list[tuple[Array | None, float]]:
-        """Each row's values, or None if its call failed, and its violation."""
+    def _count(self, keys: list[bytes]) -> dict[bytes, Record]:
+        records = {key: self._ahead.pop(key) for key in keys}
+        self._known |= records
+        self.calls += len(records)
+        self.failed += sum(values is None for values, _ in records.values())
+        return records
+
+    def _call(self, solutions: Array) -> list[Record]:
         if self.perform:
             self.calls += len(solutions)
             answers = [*self.perform(solutions)]
@@ -119,7 +150,7 @@ class Ledger:
                 answers = [self.timed(solutions)]
             except Exception as error:
                 answers = [error] * len(solutions)
-        records: list[tuple[Array | None, float]] = []
+        records: list[Record] = []
         for found in answers:
             if isinstance(found, BaseException):
                 records.append((None, WORST))

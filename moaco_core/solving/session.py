@@ -39,7 +39,7 @@ SAVE_SECONDS = 2.0
 PATIENCE = 50
 """After a report or a checkpoint, the search goes on for this many times as long as that took."""
 MAX_REPEATS = 20_000
-"""A search that meets so many known solutions in a row, beyond a replay, has no use for the calls left."""
+"""A search that meets so many known solutions in a row has no use for the calls that are left."""
 COUNTED = ("iterations", "evaluations", "finished", "proven", "target")
 
 
@@ -73,7 +73,7 @@ class Session:
     _saver: Saver | None = attrs.field(init=False, default=None)
     _unsaved: list[Batch] = attrs.field(init=False, factory=list)
     _sound: State | None = attrs.field(init=False, default=None)
-    """Under a budget of calls, a copy of the state at the last checkpoint."""
+    """Under a budget of calls, a copy of the state at the last checkpoint, with the ledger's mark."""
     _data: dict[str, str] = attrs.field(init=False, factory=dict)
     _history: list[tuple[float, Array]] = attrs.field(init=False, factory=list)
     _due: dict[str, float] = attrs.field(init=False, factory=dict)
@@ -141,6 +141,7 @@ class Session:
 
     def _conclude(self, seconds: float, sound: bool) -> tuple[Result, BaseException | None]:
         run, ledger = self.run, self.ledger
+        ledger.settle()
         for batch in self._others():
             run.archive.add(batch)
         result, failure = self._snapshot(seconds, []), None
@@ -191,9 +192,9 @@ class Session:
             run.leftovers = saved["leftovers"]
         self._engine = Engine(run, design.phases, saved.get("engine", {}), self._after_step)
         ledger.halt, ledger.after_call, run.watch.overdue = run.halt, self._after_call, self._overdue
-        self._due = dict.fromkeys(("save", "paid"), run.clock() + SAVE_SECONDS)
+        self._due["save"] = run.clock() + SAVE_SECONDS
         if self._saver and budget.calls:
-            self._sound = copy.deepcopy(self._state())
+            self._keep(self._state())
 
     def _after_step(self) -> None:
         run, now = self.run, self.run.clock()
@@ -209,19 +210,23 @@ class Session:
 
     def _save_step(self, saver: Saver) -> None:
         saver.midway(state := self._state(), self._unfinished)
-        self._sound = self._sound and copy.deepcopy(state | {"ledger": {}})
+        if self._sound:
+            self._keep(state)
+
+    def _keep(self, state: State) -> None:
+        self._sound = copy.deepcopy(state | {"ledger": self.ledger.mark()})
         self._due["paid"] = self.run.clock() + SAVE_SECONDS
 
     def _paid(self) -> State | None:
         """The last checkpoint with every call since. A resumed run replays those steps for free."""
-        return self._sound and self._sound | {"ledger": self.ledger.save()}
+        return self._sound and self._sound | {"ledger": self.ledger.save(self._sound["ledger"])}
 
     def _after_call(self) -> None:
         if self._sound and not self.ledger.repeats:
             self._now_and_then(
                 "paid", SAVE_SECONDS, lambda saver: saver.midway(self._paid(), self._unfinished), self._saver
             )
-        if self.ledger.repeats > MAX_REPEATS + self.ledger.calls:
+        if self.ledger.repeats > MAX_REPEATS:
             self._end("finished")
         elif self.stop and self.ledger.slow and not self.ledger.repeats:
             self._ask_stop()

@@ -134,14 +134,14 @@ def test_no_call_is_paid_for_again_after_a_failure(tmp_path, algorithm, fault):
         if len(seen) == 31:
             raise fault
 
-    seen = []
+    seen, unbroken = [], []
     problem = logged(seen, also=fail_once)
     with pytest.raises(fault):
         solve(problem, algorithm, calls=60, seed=1, out=tmp_path)
     result = solve(problem, algorithm, calls=60, out=tmp_path, resume=True)
-    answered = seen[:30] + seen[31:]
-    assert (result.calls, len(seen), len(set(answered))) == (60, 60, 59)
-    assert np.array_equal(result.points.min(axis=0), np.min([np.array(o) @ COSTS for o in answered], axis=0))
+    whole = solve(logged(unbroken), algorithm, calls=60, seed=1)
+    assert seen[:30] + seen[31:] == unbroken
+    assert (result.calls, result.points.tolist()) == (60, whole.points.tolist())
 
 
 def test_calls_are_saved_within_a_step(tmp_path, monkeypatch):
@@ -155,3 +155,13 @@ def test_calls_are_saved_within_a_step(tmp_path, monkeypatch):
     solve(logged(seen, also=copy_as_if_killed), "general", calls=12, seed=1, out=tmp_path / "run")
     solve(logged(later), "general", calls=12, out=tmp_path / "killed", resume=True)
     assert later == seen[7:]
+
+
+def test_calls_that_a_resumed_search_does_not_ask_for_again_still_count(tmp_path):
+    seen = []
+    problem = logged(seen, also=lambda order: 1 / (len(seen) - 11))
+    with pytest.raises(ZeroDivisionError):
+        solve(problem, "general", calls=20, seed=1, out=tmp_path)
+    result = solve(problem, "general", calls=20, initial=[range(10)], out=tmp_path, resume=True)
+    answered = seen[:10] + seen[11:]
+    assert result.calls == len(answered) == len(set(answered)) == 20
