@@ -158,9 +158,17 @@ def _product(a, b):  # type: ignore[no-untyped-def]
         return totals
 
     def by_row(a, b):  # type: ignore[no-untyped-def]
-        totals = np.empty(a.shape[:1] + b.shape[1:], kind)
+        totals = np.empty(len(a), kind)
         for row in range(len(a)):
             totals[row] = a[row] @ b
         return totals
 
-    return by_row if a.ndim == 2 else by_column if b.ndim == 2 else vectors
+    def by_cell(a, b):  # type: ignore[no-untyped-def]
+        # Assigning whole rows would take seconds more to compile.
+        totals = np.empty((len(a), b.shape[1]), kind)
+        for row in range(len(a)):
+            for column in range(b.shape[1]):
+                totals[row, column] = a[row] @ b[:, column]
+        return totals
+
+    return {(2, 2): by_cell, (2, 1): by_row, (1, 2): by_column}.get((a.ndim, b.ndim), vectors)
