@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -11,6 +12,9 @@ from moaco_core.cli.main import main
 # A background job ignores Ctrl-C, and so would the processes that its tests start.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("MPLBACKEND", "agg")
+# The workers fill the cores already, and idle threads of linear algebra spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # Compiling makes millions of objects.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

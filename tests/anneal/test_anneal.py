@@ -19,6 +19,7 @@ from tests.support import ROOT, as_tuples, needs_data, pareto
 
 TABLE = np.random.default_rng(1).integers(1, 50, (2, 6, 18))
 ARCS = [(a, b) for a in range(6) for b in range(6) if a != b and (a, b) != (0, 5)] + [(0, 1)]
+LEFT, RIGHT = np.roll(range(6), 1), np.roll(range(6), -1)
 ENCODINGS = {
     "order": Order(6),
     "before": Order(6, before=[(0, 1), (1, 2), (3, 2), (3, 5)]),
@@ -27,7 +28,7 @@ ENCODINGS = {
     "choices": Choices([5, 1, 2, 3, 4, 2]),
     "binary": Binary(6),
     "subset": Subset(6, weights=[[3, 1, 4, 1, 5, 2], [1, 4, 1, 3, 0, 2]], capacity=[8, 6]),
-    "allowed": Subset(6, allowed=lambda taken: np.roll(taken, 1) + np.roll(taken, -1) == 0),
+    "allowed": Subset(6, allowed=lambda taken: taken[LEFT] + taken[RIGHT] == 0),
     "path": Path(6, ARCS, 0, 5),
     "joined": Joined(Order(3, before=[(2, 0)]), Choices([2, 3, 2])),
     "nested": Joined(Joined(Subset(2, weights=[2, 2], capacity=3), Order(3)), Order(1)),

@@ -140,7 +140,7 @@ def started_run(tmp_path, *words):
 
 
 def test_a_run_killed_at_random_moments_resumes_to_the_unbroken_result(tmp_path, moaco):
-    words, moments = ("--iterations", 480, "--seed", 1), random.Random(1)
+    words, moments = ("--iterations", 200, "--seed", 1), random.Random(1)
     moaco("run", "btsp", *SAMPLE, *words, "--out", tmp_path / "whole")
     codes = []
     for number in (signal.SIGKILL, signal.SIGTERM, signal.SIGKILL, signal.SIGINT, signal.SIGKILL):

@@ -42,7 +42,9 @@ def test_scaling_the_costs_changes_a_run_of_plain_ant_system():
 def test_small_problems_give_the_enumerated_front(rule, objectives, encoding):
     size = encoding.size
     table = np.random.default_rng(2).integers(-9, 10, (size, size, objectives))
-    problem = CustomProblem(encoding, lambda s: table[np.arange(size), s].sum(axis=1), objectives, batch=True)
+    problem = CustomProblem(
+        encoding, lambda s: table[np.arange(size), s].sum(axis=1), objectives, batch=True, compile=False
+    )
     binary = isinstance(encoding, Binary)
     everything = np.array(
         [*(itertools.product((0, 1), repeat=size) if binary else itertools.permutations(range(size)))]
