@@ -66,7 +66,7 @@ def everything(encoding):
 def test_the_moves_reach_every_solution_and_nothing_else(name):
     seen, encoding = set(), ENCODINGS[name]
     problem = CustomProblem(encoding, lambda s: seen.add(tuple(s.tolist())) or 0, 1, compile=False)
-    solve(problem, {"search": "anneal"}, evaluations=1000 if name == "allowed" else 30_000, seed=1)
+    solve(problem, {"search": "anneal"}, evaluations=1000 if name == "allowed" else 15_000, seed=1)
     assert seen == everything(encoding)
 
 
