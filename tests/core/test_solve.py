@@ -57,8 +57,8 @@ def test_each_encoding_gives_the_enumerated_front(name):
         return TABLE[rows, solution].sum(axis=0)
 
     problem = CustomProblem(encoding, values, maximise=[False, True])
-    exact = pareto([*map(values, everything)], [False, True])
-    assert any(as_tuples(solve(problem, iterations=steps, seed=1).points) == exact for steps in (10, 200))
+    result = solve(problem, iterations=200, seed=1)
+    assert as_tuples(result.points) == pareto([*map(values, everything)], [False, True])
     verify_problem(problem)
 
 
